@@ -1,0 +1,13 @@
+"""The sizes past which input is refused."""
+
+MAX_FILE_BYTES = 16 * 2**20
+MAX_NESTING = 32
+MAX_LENSES = 1_000
+MAX_IMAGES = 1_000  # in one lens
+MAX_MODELS = 10_000_000
+MAX_PIXRAD = 50
+MAX_SEED = 2**64 - 1
+MAX_REDSHIFT = 1_100.0  # the last scattering surface
+MAX_NUMBER = 1e30  # keeps every product of inputs finite
+MAX_MAP_PIXELS = 2048**2  # of a stellar map
+MAX_PROBLEMS = 50  # listed in one error

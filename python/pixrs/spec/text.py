@@ -1,0 +1,85 @@
+"""Text as people save and type it: encodings, numbers, and near misses of known words."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from pixrs.errors import SpecError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = str.maketrans(
+    dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
+)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE)
+
+
+def decode(data: bytes) -> str:
+    """The text of a file in any common encoding, with plain line ends."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    head = data[:400]
+    if encoding == "utf-8" and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise SpecError("This is not a text file. Give a lens file: JSON or PixeLens input.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def plain(text: str) -> str:
+    """`text` with typographic minus signs and spaces made ordinary."""
+    return text.translate(_PLAIN)
+
+
+def parse_number(text: str) -> float | None:
+    """The number that `text` spells, with a decimal point or comma; None if it is not one."""
+    word = plain(text).strip()
+    if not _NUMBER.fullmatch(word):
+        return None
+    return float(word.lower().replace(",", ".").replace("d", "e"))
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` is most likely a slip for."""
+    word, known = word[:60].lower(), list(known)
+    close = get_close_matches(word, known, n=1, cutoff=0.6)
+    close += [other for other in known if len(other) > 2 and (other in word or word in other)]
+    return close[0] if close else None
+
+
+def printable(text: str, width: int = 60) -> str:
+    """A user's text made fit for a message: short, and without control characters."""
+    short = text if len(text) <= width else text[: width - 1] + "…"
+    return "".join(repr(c)[1:-1] if unicodedata.category(c)[0] == "C" else c for c in short)
+
+
+def shown(value: object) -> str:
+    """A user's value as a message quotes it."""
+    if isinstance(value, str):
+        return f'"{printable(value)}"'
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, int) and abs(value) > 10**40:
+        return "a huge number"
+    if isinstance(value, int | float):
+        return str(value)
+    if isinstance(value, list | tuple):
+        return f"a list of {len(value)}"
+    return "an object" if isinstance(value, dict) else f"a {type(value).__name__}"
+
+
+def listing(words: Iterable[str], most: int = 12) -> str:
+    """Words joined by commas, cut short if there are many."""
+    words = list(words)
+    return ", ".join(printable(word) for word in words[:most]) + ", …" * (len(words) > most)
