@@ -1,0 +1,1 @@
+"""Statistics and physical quantities derived from an ensemble."""

@@ -1,0 +1,51 @@
+"""The headline result of an ensemble, from which every report is made."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from pixrs.analysis.convergence import effective_size
+from pixrs.analysis.quantities import hubble_quantities
+from pixrs.analysis.remarks import review_ensemble
+from pixrs.analysis.statistics import Estimate, is_constant
+from pixrs.ensemble import Ensemble
+from pixrs.spec import ResolvedSpec
+
+HubbleOrigin = Literal["measured", "fixed", "assumed"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """The fields are the keys that `--json` prints."""
+
+    models: int
+    hubble_time: Estimate
+    h0: Estimate
+    h0_is: HubbleOrigin
+    effective_models: float
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, ensemble: Ensemble) -> Self:
+        hubble_time, h0 = hubble_quantities(ensemble)
+        notes, warnings = review_ensemble(ensemble)
+        fixed = is_constant(hubble_time.values)
+        return cls(
+            models=len(ensemble),
+            hubble_time=hubble_time.estimate(),
+            h0=h0.estimate(),
+            h0_is=hubble_origin(ensemble.spec),
+            effective_models=effective_size(
+                ensemble.lenses[0].kappa_sum if fixed else hubble_time.values
+            ),
+            notes=notes,
+            warnings=warnings,
+        )
+
+
+def hubble_origin(spec: ResolvedSpec) -> HubbleOrigin:
+    """Whether H0 comes from the delays, was fixed by the user, or is merely assumed."""
+    shortest, longest = spec.hubble_bounds
+    if not spec.has_measured_delay:
+        return "assumed"
+    return "fixed" if shortest == longest else "measured"

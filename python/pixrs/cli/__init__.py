@@ -1,0 +1,5 @@
+"""The `pixrs` command."""
+
+from pixrs.cli.main import main
+
+__all__ = ["main"]

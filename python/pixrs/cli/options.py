@@ -1,0 +1,62 @@
+"""Arguments that several commands share, so that they read the same everywhere."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+
+
+def add_lens_file(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "lens_file", type=Path, metavar="LENS_FILE", help="a lens file: JSON or PixeLens input"
+    )
+
+
+def add_ensemble(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "ensemble", type=Path, metavar="ENSEMBLE", help="a saved ensemble or a PixeLens state file"
+    )
+
+
+def add_output(parser: ArgumentParser, help: str, *, required: bool = True) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="OUT", required=required, help=help)
+
+
+def add_sampling(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--models", type=whole_number(1), metavar="N", help="how many (default: the lens file's)"
+    )
+    parser.add_argument(
+        "--seed", type=whole_number(0), metavar="S", help="random seed (default: the lens file's)"
+    )
+    add_threads(parser)
+
+
+def add_threads(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--threads",
+        type=whole_number(1),
+        metavar="T",
+        help="threads to use; the result does not depend on it (default: all cores)",
+    )
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object, not a report")
+
+
+def add_quiet(parser: ArgumentParser) -> None:
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    """An argument type for integers from `least` up."""
+
+    def parse(word: str) -> int:
+        try:
+            if (value := int(word)) >= least:
+                return value
+        except ValueError:
+            pass
+        raise ArgumentTypeError(f"must be a whole number, {least} or more, not {word!r}")
+
+    return parse

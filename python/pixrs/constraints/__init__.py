@@ -1,0 +1,1 @@
+"""From a lens to its polytope: the pixel grid, the unknowns, and the rows that bound them."""

@@ -1,0 +1,59 @@
+"""All the constraints of a spec, lens by lens, and the polytope that they make."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pixrs.constraints.images import image_constraints
+from pixrs.constraints.polytope import Block, Polytope
+from pixrs.constraints.priors import PRIORS
+from pixrs.constraints.rows import Bounds, Constraint, to_block
+from pixrs.constraints.unknowns import Unknowns
+from pixrs.spec import ResolvedLens, ResolvedSpec
+
+
+@dataclass(frozen=True, eq=False)
+class LensProgram:
+    """The unknowns of one lens and the named constraints on them."""
+
+    unknowns: Unknowns
+    constraints: tuple[Constraint, ...]
+
+    @property
+    def name(self) -> str:
+        return self.unknowns.lens.name
+
+    @property
+    def kinds(self) -> list[str]:
+        """The kinds of constraint that there are, data before priors."""
+        return list(dict.fromkeys(constraint.kind for constraint in self.constraints))
+
+    def without(self, unwanted: Callable[[Constraint], bool]) -> "LensProgram":
+        return LensProgram(self.unknowns, tuple(c for c in self.constraints if not unwanted(c)))
+
+    def block(self) -> Block:
+        # Algorithm S draws its objective in u = h / T, and in the other unknowns as they are.
+        weights = np.ones(self.unknowns.size)
+        weights[self.unknowns.h] = 1 / self.unknowns.time_scale
+        return to_block(self.constraints, weights)
+
+
+def assemble(spec: ResolvedSpec) -> list[LensProgram]:
+    return [assemble_lens(spec, lens) for lens in spec.lenses]
+
+
+def assemble_lens(spec: ResolvedSpec, lens: ResolvedLens) -> LensProgram:
+    unknowns = Unknowns(spec, lens)
+    constraints = list(image_constraints(unknowns))
+    shortest, longest = spec.hubble_bounds
+    if (shortest, longest) != (0, np.inf):
+        limits = Bounds(unknowns.h, 1 / longest, 1 / shortest if shortest else np.inf)
+        constraints.append(Constraint("hubble_time" if spec.h0 is None else "h0", limits))
+    for prior in PRIORS:
+        constraints += prior(lens, unknowns)
+    return LensProgram(unknowns, tuple(constraints))
+
+
+def to_polytope(programs: Iterable[LensProgram]) -> Polytope:
+    return Polytope(tuple(program.block() for program in programs))
