@@ -131,3 +131,9 @@ class Ensemble:
         from pixrs.ensemble.archive import write_archive
 
         write_archive(self, Path(path))
+
+    def export(self, path: str | os.PathLike[str]) -> tuple[str, ...]:
+        """Write the format that the suffix names. Returns notes on what that cannot hold."""
+        from pixrs.presentation.export import export
+
+        return export(self, Path(path))

@@ -5,7 +5,12 @@ from pathlib import Path
 
 from pixrs.ensemble.archive import read_archive
 from pixrs.ensemble.ensemble import Ensemble
+from pixrs.ensemble.state import read_state
+from pixrs.ensemble.state_text import is_state
 from pixrs.errors import SpecError
+from pixrs.spec.text import decode
+
+_ENOUGH_TO_TELL = 2**16  # bytes
 
 
 def load(path: str | os.PathLike[str]) -> Ensemble:
@@ -13,7 +18,9 @@ def load(path: str | os.PathLike[str]) -> Ensemble:
     path = Path(path)
     try:
         with path.open("rb") as file:
-            start = file.read(4096)
+            start = file.read(_ENOUGH_TO_TELL)
+            if not start.startswith(b"PK") and is_state(decode(start)):
+                return read_state(decode(start + file.read()), str(path))
     except OSError as error:
         raise SpecError(f"cannot read {path}: {error.strerror}") from None
     if start.startswith(b"PK"):

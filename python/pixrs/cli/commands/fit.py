@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pixrs.cli import options
 from pixrs.cli.output import print_json
+from pixrs.errors import SpecError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,9 +25,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from pixrs.fitting import fit
+    from pixrs.presentation.export import FORMATS
     from pixrs.presentation.summary import print_summary, summary_json
 
     output = args.output or Path(f"{args.lens_file.stem}.npz")
+    if output.suffix.lower() in FORMATS:
+        raise SpecError(
+            f"fit writes an .npz ensemble; make {output.name} from that with `pixrs export`"
+        )
     started = time.perf_counter()
     ensemble = fit(
         args.lens_file,
