@@ -1,7 +1,7 @@
 """The lens specification: its types, its files, its checks and its defaults."""
 
 from pixrs.spec.cosmology import H0_TIMES_HUBBLE_TIME, Cosmology
-from pixrs.spec.files import format_spec, parse_spec, read_spec
+from pixrs.spec.files import format_spec, parse_spec, read_spec, write_spec
 from pixrs.spec.remarks import Review, review
 from pixrs.spec.resolution import resolve
 from pixrs.spec.resolved import (
@@ -61,4 +61,5 @@ __all__ = [
     "read_spec",
     "resolve",
     "review",
+    "write_spec",
 ]

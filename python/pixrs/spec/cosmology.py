@@ -67,17 +67,19 @@ class Cosmology(Node):
             value = {"name": value}
         if hasattr(value, "efunc") and hasattr(value, "Ok0"):
             return _tabulated(value)
-        if isinstance(value, dict) and set(value) - {"note"} == {"name"} and value["name"]:
-            return value | {"name": _astropy_name(value["name"])}
+        if isinstance(value, dict):
+            keys = {str(key).lower().strip(): key for key, held in value.items() if held}
+            if "name" in keys and "expansion" not in keys:
+                return value | {keys["name"]: _astropy_name(value[keys["name"]])}
         return value
 
     def completed(self) -> "Cosmology":
         """This cosmology with both densities stated, and an astropy name looked up."""
         given = self.given()
-        if self.name and not given.keys() - {"name", "note"}:
+        if self.name and not self.expansion:
             from astropy import cosmology
 
-            return self.replace(**_tabulated(getattr(cosmology, self.name)) | given)
+            return self.replace(**_tabulated(getattr(cosmology, _astropy_name(self.name))))
         omega_m, omega_lambda = self.omega_m, self.omega_lambda
         if "omega_m" in given and "omega_lambda" not in given:
             omega_lambda = round(1 - omega_m, 12)
@@ -92,9 +94,7 @@ class Cosmology(Node):
 
     def has_big_bang(self) -> bool:
         """Whether H² stays clear of zero at every redshift."""
-        if self.expansion:
-            return True
-        if self.omega_k >= 0:
+        if self.expansion or self.omega_k >= 0:
             return True
         if self.omega_m <= 0:
             return False
@@ -153,7 +153,7 @@ def _distance(cosmology: Cosmology, z: float, z_from: float) -> float:
     cosmology = cosmology.completed()
     comoving = _comoving(cosmology, z, z_from)
     angle = math.sqrt(abs(cosmology.omega_k)) * comoving
-    bent = math.sinh(angle) if cosmology.omega_k > 0 else math.sin(angle)
+    bent = math.sinh(min(angle, 100)) if cosmology.omega_k > 0 else math.sin(angle)
     return comoving * (bent / angle if angle else 1.0) / (1 + z)
 
 
@@ -167,12 +167,16 @@ def _astropy_name(name: Any) -> str:
 
 
 def _tabulated(flrw: Any) -> dict[str, Any]:
+    from astropy import cosmology
+
     with np.errstate(all="ignore"):
         efunc = flrw.efunc(np.expm1(np.linspace(0, math.log1p(MAX_REDSHIFT), _TABLE_POINTS)))
     if not np.all(np.isfinite(efunc) & (efunc > 0)):
         raise ValueError("has no big bang: H(z) falls to zero in the past; use other densities")
     return {
-        "name": str(flrw),
+        "name": flrw.name
+        if flrw.name and flrw is getattr(cosmology, flrw.name, None)
+        else str(flrw),
         "omega_m": flrw.Om0,
         "omega_lambda": flrw.Ode0,
         "expansion": {"omega_k": flrw.Ok0, "efunc": efunc},

@@ -1,5 +1,6 @@
 """What every object of a lens file has in common."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, cast
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -55,9 +56,14 @@ class Node(_Model):
         """A checked copy with some keys changed. A copy of a resolved object is not resolved."""
         return cast(Self, self.editable()(**self.given() | changes))
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """As `replace`: pydantic's own would skip every check."""
+        return self.replace(**update) if update else self
+
     def to_dict(self) -> dict[str, Any]:
         """The given keys as plain data, as they stand in a lens file."""
-        return {key.rstrip("_"): _as_data(value) for key, value in self.given().items()}
+        keys = sorted(self.given(), key=lambda key: (key == "note") - (key == "name"))
+        return {key.rstrip("_"): _as_data(getattr(self, key)) for key in keys}
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         return list(self.given().items())

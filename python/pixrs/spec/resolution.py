@@ -1,23 +1,131 @@
-"""Filling in every default."""
+"""Filling in every default, so that a spec means the same in every release and on every machine."""
 
-from pixrs.spec.presets import PRESETS
-from pixrs.spec.resolved import *  # noqa: F403
-from pixrs.spec.types import Spec
+from itertools import islice
+from typing import Any
+
+from pixrs.errors import SpecError
+from pixrs.spec.centering import centered_keys, positions, shifted
+from pixrs.spec.cosmology import H0_TIMES_HUBBLE_TIME
+from pixrs.spec.delays import forward
+from pixrs.spec.node import Node
+from pixrs.spec.ordering import Geometry, Ordering, listed_parities, ranked_orders
+from pixrs.spec.presets import PRESETS, Preset
+from pixrs.spec.problems import Problems
+from pixrs.spec.resolved import (
+    ResolvedImage,
+    ResolvedLens,
+    ResolvedMass,
+    ResolvedSource,
+    ResolvedSpec,
+)
+from pixrs.spec.stellar import embed
+from pixrs.spec.text import shown
+from pixrs.spec.types import Box, Center, Lens, OrderFound, Priors, Shear, Source, Spec
+from pixrs.spec.validation import build
+
+ASSUMED_H0 = 70.0  # km/s/Mpc, when no delay is measured
 
 
 def resolve(spec: Spec) -> ResolvedSpec:
-    """The spec with every default filled in."""
-    lenses = []
-    for name, lens in zip(spec.lens_names, spec.lenses):
-        sources = []
-        for k, s in enumerate(lens.sources, 1):
-            n = len(s.images)
-            images = tuple(
-                ResolvedImage.derived(m, name=s.image_names[i], parity=m.parity or ("min" if i < n / 2 else "saddle"))
-                for i, m in enumerate(s.images)
+    """The spec with its preset applied and every default stated. Resolving again changes nothing."""
+    if isinstance(spec, ResolvedSpec):
+        return spec
+    if not isinstance(spec, Spec):
+        raise SpecError(f"A pixrs.Spec is needed, such as Spec(lenses=[…]), not {shown(spec)}.")
+    preset = PRESETS[spec.preset]
+    problems = Problems(f'With the defaults of the preset "{spec.preset}", the input')
+    lenses = [_with_preset(lens, preset) for lens in spec.lenses]
+    spec = build(Spec, spec.given() | {"lenses": lenses}, problems)
+
+    named = zip(spec.lens_names, spec.lenses, strict=True)
+    keys = _stated(spec) | {"cosmology": spec.cosmology.completed()}
+    keys["lenses"] = tuple(_resolve_lens(lens, name, preset) for name, lens in named)
+    resolved = ResolvedSpec.derived(**keys)
+    if not resolved.has_measured_delay:
+        if spec.h0 is None and spec.hubble_time is None:
+            resolved = ResolvedSpec.derived(resolved, h0=ASSUMED_H0)
+        elif resolved.hubble_bounds[0] == 0:
+            raise SpecError(
+                'No delay is measured, so nothing limits H0 from above. Give "h0" or '
+                '"hubble_time" as a number, or as a range with both ends.'
             )
-            sources.append(ResolvedSource.derived(s, name=s.name or str(k), images=images))
-        rule = PRESETS[spec.preset].maprad
-        maprad = lens.maprad or max(float(rule(s.radii.min(), s.radii.max(), lens.pixrad)) for s in sources)
-        lenses.append(ResolvedLens.derived(lens, name=name, maprad=maprad, sources=tuple(sources)))
-    return ResolvedSpec.derived(spec, lenses=tuple(lenses), cosmology=spec.cosmology.completed())
+    return _with_stellar_maps(resolved)
+
+
+def _stated(node: Node) -> dict[str, Any]:
+    """Every key that has a value, given or not."""
+    return {key: value for key, value in vars(node).items() if value not in (None, ())}
+
+
+def _all_settings(node: Node) -> dict[str, Any]:
+    """Every key, those that are off too, which a later preset could otherwise switch on."""
+    return {key: value for key, value in vars(node).items() if key != "note" or value}
+
+
+def _with_preset(lens: Lens, preset: Preset) -> dict[str, Any]:
+    priors = _all_settings(Priors.derived()) | dict(preset.priors) | lens.priors.given()
+    return dict(preset.lens) | lens.given() | {"priors": priors}
+
+
+def in_arrival_order(source: Source, center: Center | None) -> Source:
+    """The source with its images named, in order and with their parities."""
+    if source.order == "listed":
+        listed = Ordering(tuple(range(len(source.images))), listed_parities(source) or ())
+        return Source.derived(listed.applied(source), order_found=source.order_found)
+    geometry = Geometry(positions(source, center))
+    best, *others = islice(ranked_orders(source, geometry, informed=True), 2)
+    runner_up = tuple(source.image_names[i] for other in others for i in other.images)
+    found = OrderFound.derived(confidence=round(best.weight, 3), runner_up=runner_up)
+    return Source.derived(best.applied(source), order_found=found)
+
+
+def _resolve_source(source: Source, name: str, center: Center | None) -> ResolvedSource:
+    source = in_arrival_order(source, center)
+    keys = _stated(source) | {"name": name}
+    keys["images"] = tuple(ResolvedImage.derived(**centered_keys(i, center)) for i in source.images)
+    keys["delays"] = tuple(forward(delay, source.image_names) for delay in source.delays)
+    if box := source.position:
+        x, y = zip(*(shifted(box.x[i], box.y[i], center) for i in (0, 1)), strict=True)
+        keys["position"] = Box.derived(box, x=x, y=y)
+    return ResolvedSource.derived(**keys)
+
+
+def sky_only(center: Center | None) -> Center | None:
+    """What is left of a centre once its x and y have been subtracted from every position."""
+    if center is None or center.ra is None:
+        return None
+    return Center.derived(**{k: v for k, v in _stated(center).items() if k not in ("x", "y")})
+
+
+def _resolve_lens(lens: Lens, name: str, preset: Preset) -> ResolvedLens:
+    sources = tuple(
+        _resolve_source(source, source.name or str(i), lens.center)
+        for i, source in enumerate(lens.sources, 1)
+    )
+    keys = _all_settings(lens) | {"name": name, "sources": sources, "center": sky_only(lens.center)}
+    keys["maprad"] = lens.maprad or max(
+        preset.maprad(float(s.radii.min()), float(s.radii.max()), lens.pixrad) for s in sources
+    )
+    keys["shear"] = lens.shear and Shear.derived(**_stated(lens.shear))
+    for key in ("point_masses", "isothermal_spheres"):
+        keys[key] = tuple(ResolvedMass.derived(**centered_keys(m, lens.center)) for m in keys[key])
+    return ResolvedLens.derived(**keys)
+
+
+def _with_stellar_maps(spec: ResolvedSpec) -> ResolvedSpec:
+    problems, lenses = Problems(), []
+    low, high = spec.hubble_bounds
+    fixed_h0 = H0_TIMES_HUBBLE_TIME / low if low == high else None
+    for lens in spec.lenses:
+        if stars := lens.stellar_map:
+            h0 = stars.h0 or fixed_h0
+            try:
+                if stars.unit == "solar_masses" and h0 is None:
+                    raise ValueError('needs the "h0" at which its solar masses were worked out')
+                density = spec.cosmology.critical_density(lens.z_lens, lens.sources[0].z, h0 or 1)
+                lens = ResolvedLens.derived(lens, stellar_map=embed(stars, lens, density))
+            except ValueError as error:
+                problems.add((f"lens {shown(lens.name)}", "stellar_map"), str(error))
+        lenses.append(lens)
+    problems.check()
+    return ResolvedSpec.derived(spec, lenses=tuple(lenses))

@@ -1,12 +1,15 @@
 """Text as people save and type it: encodings, numbers, and near misses of known words."""
 
 import codecs
+import os
 import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 from pixrs.errors import SpecError
+from pixrs.spec.limits import MAX_FILE_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,8 +25,31 @@ _PLAIN = str.maketrans(
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE)
 
 
+def read_text(path: str | os.PathLike[str]) -> str:
+    """The text of a file of bounded size."""
+    if not isinstance(path, str | os.PathLike):
+        raise SpecError(f"The path of a file is needed here, not {shown(path)}.")
+    name = printable(os.fspath(path), 200)
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise SpecError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from None
+    if data.startswith(b"PK\3\4"):
+        raise SpecError(
+            f"{name} is an ensemble, a spreadsheet or another archive, not text. Give a lens file, "
+            "or save a table as CSV."
+        )
+    if len(data) > MAX_FILE_BYTES:
+        raise SpecError(f"{name} is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
+    text = decode(data)
+    if "\0" in text:
+        raise SpecError(f"{name} is not a text file.")
+    return text
+
+
 def decode(data: bytes) -> str:
-    """The text of a file in any common encoding, with plain line ends."""
+    """Text in any common encoding, with plain line ends."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:400]
     if encoding == "utf-8" and head.count(0) > len(head) // 4:
@@ -32,8 +58,6 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise SpecError("This is not a text file. Give a lens file: JSON or PixeLens input.")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -45,16 +69,21 @@ def plain(text: str) -> str:
 def parse_number(text: str) -> float | None:
     """The number that `text` spells, with a decimal point or comma; None if it is not one."""
     word = plain(text).strip()
-    if not _NUMBER.fullmatch(word):
+    if len(word) > 400 or not _NUMBER.fullmatch(word):
         return None
     return float(word.lower().replace(",", ".").replace("d", "e"))
+
+
+def may_be_thousands(text: str, marks: str = ",") -> bool:
+    """Whether `text` is like 1,234, which reads two ways."""
+    return bool(re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}[{marks}]\d{{3}}", plain(text).strip()))
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` is most likely a slip for."""
     word, known = word[:60].lower(), list(known)
     close = get_close_matches(word, known, n=1, cutoff=0.6)
-    close += [other for other in known if len(other) > 2 and (other in word or word in other)]
+    close += [k for k in known if min(len(k), len(word)) > 2 and (k in word or word in k)]
     return close[0] if close else None
 
 
@@ -82,4 +111,4 @@ def shown(value: object) -> str:
 def listing(words: Iterable[str], most: int = 12) -> str:
     """Words joined by commas, cut short if there are many."""
     words = list(words)
-    return ", ".join(printable(word) for word in words[:most]) + ", …" * (len(words) > most)
+    return ", ".join(printable(word, 100) for word in words[:most]) + ", …" * (len(words) > most)

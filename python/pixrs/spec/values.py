@@ -10,14 +10,17 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic_core import core_schema
 
+from pixrs.arrays import Floats
 from pixrs.spec import limits
 from pixrs.spec.sky import parse_angle
-from pixrs.spec.text import listing, nearest, parse_number, shown
+from pixrs.spec.text import listing, may_be_thousands, nearest, parse_number, shown
 
 Parity = Literal["min", "saddle", "max"]
 Range = tuple[float, float]
 OpenRange = tuple[float | None, float | None]
 Grid = tuple[tuple[float, ...], ...]
+
+_RUN_TO_THOUSANDS = ("day", "km/s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,15 @@ def unwrapped(value: Any, unit: str = "") -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
+def _refuse_grouping(text: str, marks: str) -> None:
+    if may_be_thousands(text, marks):
+        whole = "".join(c for c in text if c not in marks)
+        raise ValueError(
+            f"{shown(text)} may have a decimal mark or a thousands separator; write "
+            f"{whole.strip()} or {parse_number(text):g}"
+        )
+
+
 def number(
     unit: str = "",
     *,
@@ -57,6 +69,8 @@ def number(
     def read(given: Any) -> float:
         value = unwrapped(given, unit)
         if isinstance(value, str):
+            if unit in _RUN_TO_THOUSANDS:
+                _refuse_grouping(value, ",")
             value = parse_number(value)
         if isinstance(value, bool) or not isinstance(value, numbers.Real | float):
             raise ValueError(f"must be a number{f' ({unit})' * bool(unit)}, not {shown(given)}")
@@ -81,6 +95,7 @@ def integer(least: int, most: int) -> Kind:
     def read(given: Any) -> int:
         value = unwrapped(given)
         if isinstance(value, str):
+            _refuse_grouping(value, ",.")
             exact = value.strip().isdecimal() and len(value) < 30
             value = int(value) if exact else parse_number(value)
         if isinstance(value, float) and value.is_integer():
@@ -103,7 +118,9 @@ def pair(end: Kind, form: str) -> Kind:
 
     def read(value: Any) -> tuple[Any, Any]:
         if not _is_sequence(value) or len(value) != 2:
-            raise ValueError(f"must be {form}, not {shown(value)}")
+            split = isinstance(value, list) and len(value) in (3, 4)
+            hint = "; write decimals with a point, not a comma" * split
+            raise ValueError(f"must be {form}, not {shown(value)}{hint}")
         return end.read(value[0]), end.read(value[1])
 
     return Kind(read, {"type": "array", "items": end.schema, "minItems": 2, "maxItems": 2})
@@ -160,7 +177,7 @@ def is_off(value: Any) -> bool:
     """Whether `value` is one of the ways to switch a setting off."""
     if isinstance(value, str):
         return value.strip().lower() in ("off", "none", "false")
-    return value is None or value is False
+    return value is None or value is False or value is np.False_
 
 
 def switchable(kind: Kind) -> Kind:
@@ -217,7 +234,8 @@ def _sky(degrees: Kind, *, hours: bool) -> Kind:
     )
 
 
-def _grid(value: Any) -> Grid:
+def check_grid(value: Any) -> Floats:
+    """A map of finite numbers."""
     try:
         array = np.asarray(value)
     except ValueError:
@@ -229,7 +247,7 @@ def _grid(value: Any) -> Grid:
     array = array.astype(float)
     if np.ma.is_masked(value) or not (np.abs(array) <= limits.MAX_NUMBER).all():
         raise ValueError("holds NaN, infinite or masked values; put 0 where there is nothing")
-    return tuple(map(tuple, array.tolist()))
+    return array
 
 
 def _list_of(item: Kind) -> Kind:
@@ -250,11 +268,14 @@ PARITY = choice(
 )
 SAMPLER = choice({"S": "algorithm_s|algorithms|vertex|pixelens", "uniform": "glass|uniform_walk"})
 ARCSEC = number("arcsec", least=-1e7, most=1e7)
-LENGTH = number("arcsec", above=0, least=1e-9, most=1e7)
+LENGTH = number("arcsec", above=0, least=1e-8, most=1e7)
 RA = _sky(number("deg", least=-360, most=360), hours=True)
 DEC = _sky(number("deg", least=-90, most=90), hours=False)
 REDSHIFT = number(above=0, least=1e-6, most=limits.MAX_REDSHIFT)
-GRID = Kind(_grid, {"type": "array", "items": {"type": "array", "items": {"type": "number"}}})
+GRID = Kind(
+    lambda value: tuple(map(tuple, check_grid(value).tolist())),
+    {"type": "array", "items": {"type": "array", "items": {"type": "number"}}},
+)
 
 MaybeName = Annotated[str | None, optional(NAME)]
 MaybeArcsec = Annotated[float | None, optional(ARCSEC)]

@@ -1,0 +1,112 @@
+"""A stellar map, read from its file and turned into κ on a lens's pixels with its mass kept."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pixrs.arrays import Floats
+from pixrs.spec.resolved import ResolvedLens, ResolvedStellarMap
+from pixrs.spec.sky import ARCSEC_PER_DEGREE
+from pixrs.spec.text import printable
+from pixrs.spec.types import StellarMap
+from pixrs.spec.values import GRID, check_grid
+
+_SAMPLES = 16  # across a lens pixel, when a turned map has to be cut into points
+
+
+class _Picture(NamedTuple):
+    values: Floats  # [row, column]
+    steps: Floats | None = None  # arcsec in x and y (rows) for a step in column and row (columns)
+    center: tuple[float, float] | None = None  # the lens centre's column and row
+
+
+def embed(stars: StellarMap, lens: ResolvedLens, critical_density: float) -> ResolvedStellarMap:
+    """The map on the pixels of `lens`. Raises ValueError with the mend."""
+    picture = _read(Path(stars.file), lens) if stars.file else _Picture(np.array(stars.values))
+    steps = picture.steps
+    if stars.pixel_size is not None:
+        shape = np.eye(2) if steps is None else steps / math.sqrt(abs(np.linalg.det(steps)))
+        steps = stars.pixel_size * shape
+    if steps is None:
+        raise ValueError('the file does not give the size of its pixels; add "pixel_size"')
+    rows, columns = picture.values.shape
+    center = stars.center_pixel or picture.center or ((columns - 1) / 2, (rows - 1) / 2)
+    if not (-0.5 <= center[0] <= columns - 0.5 and -0.5 <= center[1] <= rows - 0.5):
+        raise ValueError(
+            f"the lens centre falls at pixel ({center[0]:.1f}, {center[1]:.1f}), outside this map "
+            f'of {columns} by {rows}; mend "center" or "center_pixel"'
+        )
+    steps = steps / lens.pixel_size
+    if stars.unit == "kappa":
+        mass = picture.values * abs(steps[0, 0] * steps[1, 1] - steps[0, 1] * steps[1, 0])
+    else:
+        mass = picture.values / (critical_density * lens.pixel_size**2)
+    kappa = _resample(mass, steps, center, lens.pixrad)
+    if kappa.max() <= 0:
+        raise ValueError("has no mass within the lens's map; check its values and pixel_size")
+    note = {"note": stars.note} if stars.note else {}
+    return ResolvedStellarMap.derived(
+        unit="kappa", pixel_size=lens.pixel_size, scale=stars.scale, values=GRID.read(kappa), **note
+    )
+
+
+def _resample(mass: Floats, steps: Floats, center: tuple[float, float], pixrad: int) -> Floats:
+    """Share each pixel's mass among the lens's pixels, which are the unit of length here."""
+    edges = np.arange(-pixrad, pixrad + 2) - 0.5
+    columns, rows = np.arange(mass.shape[1]) - center[0], np.arange(mass.shape[0]) - center[1]
+
+    def shares(middles: Floats, step: float) -> Floats:
+        below = np.clip((edges[:, None] - middles * step) / abs(step) + 0.5, 0, 1)
+        return np.diff(below, axis=0)
+
+    if abs(steps[0, 1]) + abs(steps[1, 0]) <= 1e-9 * abs(steps[0, 0]):
+        return shares(rows, steps[1, 1]) @ mass @ shares(columns, steps[0, 0]).T
+
+    middles = steps @ np.array(np.meshgrid(columns, rows)).reshape(2, -1)
+    near = np.abs(middles).max(axis=0) < edges[-1] + np.abs(steps).sum()
+    middles, weights = middles[:, near], mass.ravel()[near]
+    cuts = min(64, math.ceil(_SAMPLES * np.abs(steps).max()))
+    within = (np.arange(cuts) + 0.5) / cuts - 0.5
+    offsets = steps @ np.array(np.meshgrid(within, within)).reshape(2, -1)
+    x, y = (middles[:, :, None] + offsets[:, None]).reshape(2, -1)
+    return np.histogram2d(y, x, [edges, edges], weights=np.repeat(weights / cuts**2, cuts**2))[0]
+
+
+def _read(path: Path, lens: ResolvedLens) -> _Picture:
+    try:
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            is_numpy = file.read(6) == b"\x93NUMPY"
+            file.seek(0)
+            if is_numpy:
+                return _Picture(check_grid(np.load(path, mmap_mode="r")))
+            return _read_fits(file, lens)
+    except Exception as error:  # astropy and numpy raise many kinds on a damaged file
+        reason = getattr(error, "strerror", None) or str(error)
+        name = printable(str(path), 200)
+        raise ValueError(f"cannot use {name} as a FITS or .npy map: {reason}") from None
+
+
+def _read_fits(file: Any, lens: ResolvedLens) -> _Picture:
+    from astropy.coordinates import SkyCoord
+    from astropy.io import fits
+    from astropy.wcs import WCS
+
+    with fits.open(file) as parts:
+        part = next((p for p in parts if p.is_image and len(p.shape) >= 2), None)
+        if part is None:
+            raise ValueError("it holds no image")
+        values, wcs = check_grid(np.squeeze(part.data)), WCS(part.header, parts).celestial
+    if not wcs.has_celestial:
+        return _Picture(values)
+    if wcs.wcs.lngtyp != "RA":
+        raise ValueError("its coordinates are not RA and Dec")
+    east, north = wcs.pixel_scale_matrix[[wcs.wcs.lng, wcs.wcs.lat]] * ARCSEC_PER_DEGREE
+    center = None
+    if lens.sky_center:
+        column, row = wcs.world_to_pixel(SkyCoord(*lens.sky_center, unit="deg"))
+        center = float(column), float(row)
+    return _Picture(values, np.array([-east, north]), center)
