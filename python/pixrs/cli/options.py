@@ -31,6 +31,18 @@ def add_sampling(parser: ArgumentParser) -> None:
     add_threads(parser)
 
 
+def add_sampler(parser: ArgumentParser) -> None:
+    parser.add_argument("--sampler", metavar="NAME", help="S or uniform (default: the lens file's)")
+
+
+def add_preset(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--preset",
+        metavar="NAME",
+        help="defaults for what the lens file leaves out: paper or calibrated",
+    )
+
+
 def add_threads(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--threads",

@@ -17,7 +17,8 @@ from pydantic import TypeAdapter
 from pixrs import _core
 from pixrs.atomic import atomic_write, check_writable
 from pixrs.constraints.unknowns import Unknowns
-from pixrs.ensemble.ensemble import Ensemble, Run
+from pixrs.ensemble.ensemble import Ensemble
+from pixrs.ensemble.run import Run
 from pixrs.errors import SpecError
 from pixrs.spec import format_spec, parse_spec, resolve
 
@@ -49,7 +50,7 @@ def write_archive(ensemble: Ensemble, path: Path) -> None:
         "pixrs_version": _core.__version__,
         "spec": format_spec(ensemble.spec),
         "seed": np.uint64(ensemble.seed),
-        "diagnostics": json.dumps(asdict(ensemble.run)),
+        "diagnostics": json.dumps(asdict(ensemble.run) | {"sampler_state": None}),
         "models": ensemble._points,
     }
     # The rest is for readers who have numpy but not pixrs.

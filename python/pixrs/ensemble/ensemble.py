@@ -1,7 +1,7 @@
 """An ensemble: the models of a fit, with the spec that they fit and the record of the run."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
@@ -9,34 +9,17 @@ from typing import TYPE_CHECKING, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from pixrs import _core
 from pixrs.arrays import Floats
 from pixrs.constraints.unknowns import Unknowns
 from pixrs.ensemble.lens import LensModels, read_only
+from pixrs.ensemble.run import Run
 from pixrs.errors import SpecError
-from pixrs.solver import Lever, Residual
 from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec
 
 if TYPE_CHECKING:
     import polars as pl
 
 Selection = int | slice | list[int] | list[bool] | NDArray[np.integer] | NDArray[np.bool_]
-
-
-@dataclass(frozen=True)
-class Run:
-    """How the models were made. What a file from another program does not say is None."""
-
-    version: str | None = _core.__version__
-    """The release of pixrs that sampled them."""
-    hubble_range: tuple[float, float] | None = None
-    """The lowest and highest Hubble time of any model that fits."""
-    lever: Lever | None = None
-    residual: Residual | None = None
-    selected: bool = False
-    """Whether these are a selection from the run's models, rather than all of them in order."""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
 
 class Ensemble:

@@ -8,7 +8,7 @@ from pixrs.ensemble import Ensemble, Run
 from pixrs.ensemble.archive import check_output
 from pixrs.fitting.feasibility import require_feasible
 from pixrs.fitting.problem import SpecLike, prepare
-from pixrs.fitting.sampling import draw, start_sampler
+from pixrs.fitting.sampling import draw, sampler_for
 
 
 def fit(
@@ -16,6 +16,8 @@ def fit(
     *,
     models: int | None = None,
     seed: int | None = None,
+    sampler: str | None = None,
+    preset: str | None = None,
     threads: int | None = None,
     progress: bool = True,
     output: str | os.PathLike[str] | None = None,
@@ -26,6 +28,8 @@ def fit(
         spec: A `Spec`, or the path of a lens file.
         models: How many models, in place of the spec's number.
         seed: The seed, in place of the spec's.
+        sampler: "S" or "uniform", in place of the spec's.
+        preset: "paper" or "calibrated", in place of the spec's.
         threads: By default all cores. The ensemble does not depend on it.
         progress: Whether to draw a bar, in a terminal or a notebook.
         output: Where to save the ensemble. It is checked before sampling starts.
@@ -35,13 +39,15 @@ def fit(
         InfeasibleError: No model fits.
         NumericalError: The solver could not keep its accuracy.
     """
-    problem = prepare(spec, models=models, seed=seed)
+    problem = prepare(spec, models=models, seed=seed, sampler=sampler, preset=preset)
     if output is not None:
         check_output(Path(output))
     allowed = require_feasible(problem, threads)
-    sampler = start_sampler(problem, threads)
-    points = draw(problem, sampler, progress=progress)
-    run = Run(hubble_range=allowed, lever=sampler.lever, residual=sampler.residual)
+    source = sampler_for(problem, threads)
+    points = draw(problem, source, progress=progress)
+    run = Run(
+        hubble_range=allowed, lever=source.lever, residual=source.residual, chains=source.chains
+    )
     ensemble = Ensemble(problem.spec, points, run)
     if output is not None:
         ensemble.save(output)

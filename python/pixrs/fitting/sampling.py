@@ -6,19 +6,17 @@ from pixrs.arrays import Floats
 from pixrs.errors import SpecError
 from pixrs.fitting.problem import Problem
 from pixrs.presentation.progress import progress_bar
-from pixrs.solver import AlgorithmS, UnboundedPolytope
+from pixrs.solver import Sampler, UnboundedPolytope, start_sampler
 
 
-def start_sampler(problem: Problem, threads: int | None) -> AlgorithmS:
-    if problem.spec.sampler != "S":
-        raise SpecError(f'sampler: "{problem.spec.sampler}" is not available; use "S"')
+def sampler_for(problem: Problem, threads: int | None) -> Sampler:
     try:
-        return AlgorithmS(problem.polytope, problem.spec.seed, threads)
+        return start_sampler(problem.spec.sampler, problem.polytope, problem.spec.seed, threads)
     except UnboundedPolytope as error:
         raise _unbounded(problem, error) from None
 
 
-def draw(problem: Problem, sampler: AlgorithmS, *, progress: bool) -> Floats:
+def draw(problem: Problem, sampler: Sampler, *, progress: bool) -> Floats:
     """The spec's number of models, as points of its polytope."""
     count = problem.spec.models
     points = np.empty((count, problem.polytope.size))

@@ -19,6 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         parser, "the ensemble file (default: the lens file's stem and .npz, here)", required=False
     )
     options.add_sampling(parser)
+    options.add_sampler(parser)
+    options.add_preset(parser)
     options.add_json(parser)
     options.add_quiet(parser)
 
@@ -38,6 +40,8 @@ def run(args: Namespace) -> None:
         args.lens_file,
         models=args.models,
         seed=args.seed,
+        sampler=args.sampler,
+        preset=args.preset,
         threads=args.threads,
         progress=not args.quiet,
         output=output,
