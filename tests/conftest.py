@@ -1,6 +1,5 @@
 import pytest
 from helpers.lenses import double, fit_of, quad
-
 from pixrs.cli import main
 
 

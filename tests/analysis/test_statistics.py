@@ -1,10 +1,7 @@
 import numpy as np
 import pytest
-from scipy.signal import lfilter
-from scipy.stats import gaussian_kde, iqr
-
-from pixrs.analysis.convergence import effective_size
 from pixrs.analysis.statistics import Estimate, density_peak
+from scipy.stats import gaussian_kde, iqr
 
 
 @pytest.mark.parametrize("count", [5, 200, 3000])
@@ -20,15 +17,3 @@ def test_the_peak_is_scipys_even_with_a_long_tail(count):
 @pytest.mark.parametrize("values", [[4.0], [4.0] * 9, [4.0] * 9 + [5.0]])
 def test_values_without_a_spread(values):
     assert Estimate.of(np.array(values)) == Estimate(4.0, 4.0, 4.0, 4.0)
-
-
-@pytest.mark.parametrize("correlation", [0.0, 0.5, 0.9])
-def test_the_effective_size_of_an_autoregressive_chain(correlation):
-    chain = lfilter([1], [1, -correlation], np.random.default_rng(0).normal(size=50_000))
-    expected = 50_000 * (1 - correlation) / (1 + correlation)
-    assert effective_size(chain) == pytest.approx(expected, rel=0.1)
-
-
-@pytest.mark.parametrize("chain", [[1.0], [1.0, 2.0], [1.0, 3.0, 2.0], [2.0] * 10])
-def test_a_tiny_chain_is_worth_no_more_than_its_length(chain):
-    assert 1 <= effective_size(np.array(chain)) <= len(chain)

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from helpers.lenses import double, quad, spec_of
-
 from pixrs import SpecError
 from pixrs.constraints.assembly import assemble
 from pixrs.constraints.grid import Grid

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from pixrs.constraints.grid import OFF_MAP, Grid
 
 

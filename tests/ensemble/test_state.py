@@ -1,11 +1,10 @@
 import re
 
 import numpy as np
+import pixrs
 import pytest
 from helpers.checker import assert_models_fit
 from helpers.lenses import double, example, fit_of, quad
-
-import pixrs
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 

@@ -8,11 +8,10 @@ import json
 import math
 
 import numpy as np
+import pixrs
 import pytest
 from helpers.checker import assert_models_fit, violations
 from helpers.lenses import DATA, double, example, fit_of, quad
-
-import pixrs
 from pixrs.analysis.result import Result
 from pixrs.ensemble import Ensemble
 

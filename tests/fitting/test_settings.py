@@ -1,14 +1,13 @@
 """Each setting is met when it is asked for, and is not met when it is not."""
 
 import numpy as np
+import pixrs
 import pytest
 from helpers.checker import Physics, assert_models_fit, violations
 from helpers.lenses import double, fit_of, quad, spec_of
-from scipy.stats import ks_2samp
-
-import pixrs
 from pixrs.ensemble import Ensemble
 from pixrs.spec import resolve
+from scipy.stats import ks_2samp
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 
@@ -60,7 +59,11 @@ SETTINGS = [
     ("images", double(), double({"tolerance": 0.05})),
     ("images", double({"tolerance": 0.01}), double({"tolerance": 0.05})),
     ("shear", double(shear={"max": 0.02}), double(shear={"max": 0.1})),
-    ("velocity_dispersion", double(velocity_dispersion={"radius": 1, "km_s": [150, 155]}), double()),
+    (
+        "velocity_dispersion",
+        double(velocity_dispersion={"radius": 1, "km_s": [150, 155]}),
+        double(),
+    ),
     (
         "constraints",
         double(symmetric=False, constraints=[{"weights": EAST_LESS_WEST, "bounds": [3, None]}]),

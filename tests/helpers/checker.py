@@ -72,7 +72,9 @@ class Physics:
         total += np.outer([(x * x - y * y) / 2, x, -y, 1, 0, -1], g1)
         total += np.outer([x * y, y, x, 0, 1, 0], g2)
         total += np.outer([(x * x + y * y) / 2, x, y, 1, 0, 1], self.models.external_convergence)
-        for mass, radius in zip(self.spec.point_masses, self.models.point_mass_radii.T, strict=True):
+        for mass, radius in zip(
+            self.spec.point_masses, self.models.point_mass_radii.T, strict=True
+        ):
             w = complex(x - mass.x, y - mass.y)
             first, second = 1 / w, -1 / w**2
             terms = [np.log(abs(w)), first.real, -first.imag, second.real, -second.imag]

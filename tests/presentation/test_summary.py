@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from helpers.lenses import double, fit_of
-
 from pixrs.presentation.histogram import hubble_histogram
 from pixrs.presentation.summary import print_summary, summary_json
 from pixrs.presentation.terminal import figure

@@ -118,9 +118,3 @@ def _effective_size(draws: Floats) -> float:
     remainder = correlation[2 * kept] if pairs[kept] >= 0 else max(correlation[2 * kept], 0)
     time = 2 * np.minimum.accumulate(pairs[:kept]).sum() - 1 + remainder
     return float(draws.size / max(time, 1 / np.log10(draws.size)))
-
-
-def effective_size(chain: Floats) -> float:
-    """The bulk effective size of one chain, held between 1 and its length."""
-    found = Convergence.of(chain)
-    return min(max(found.ess_bulk, 1.0), len(chain)) if found else 1.0

@@ -4,21 +4,142 @@ Whatever `review_ensemble` returns appears in the report, in `--json` and, for w
 Python warnings. A check that needs only the spec belongs in `pixrs.spec.review`.
 """
 
+import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from pixrs.ensemble import Ensemble
+import numpy as np
+
+from pixrs.analysis.convergence import Convergence
+from pixrs.analysis.statistics import is_constant
+from pixrs.arrays import Floats
+from pixrs.constraints.assembly import hubble_key
+from pixrs.ensemble import Ensemble, LensModels
 from pixrs.errors import PixrsWarning
-from pixrs.spec import Review, review
+from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Review, review
+from pixrs.spec.text import listing
+from pixrs.spec.values import Range
+
+# A quantity is pressed against a bound when its median is this near, as a share of its range.
+_PRESSED = 0.1
+_FEWEST_TO_JUDGE = 20  # models
+USUAL_H0 = (30.0, 150.0)
 
 
 def review_ensemble(ensemble: Ensemble) -> Review:
     """All that can be said of a result."""
     notes, found = review(ensemble.spec)
-    return Review((*notes, *ensemble.run.notes), (*found, *ensemble.run.warnings))
+    median = float(np.median(ensemble.hubble_time))
+    found = (
+        *_incomplete(ensemble),
+        *absurd_hubble_time(ensemble.spec, (median, median)),
+        *found,
+        *ensemble.run.warnings,
+        *_pressed_h0(ensemble),
+        *_pressed_shear(ensemble),
+        *_poor_sampling(ensemble),
+    )
+    return Review((*notes, *ensemble.run.notes), found)
 
 
 def warn(sentences: Iterable[str]) -> None:
     """Issue Python warnings, laid at the door of whoever called the caller."""
     for sentence in sentences:
         warnings.warn(sentence, PixrsWarning, stacklevel=3)
+
+
+def convergence_of(ensemble: Ensemble) -> tuple[str, Convergence | None]:
+    """The quantity by which a run is judged, and its diagnostics."""
+    chains = 1 if ensemble.run.selected else ensemble.run.chains
+    if is_constant(ensemble.hubble_time):
+        total = np.sum([lens.kappa_sum for lens in ensemble.lenses], axis=0)
+        return "mass", Convergence.of(total, chains)
+    return "Hubble time", Convergence.of(ensemble.hubble_time, chains)
+
+
+def is_usual(times: Range) -> bool:
+    """Whether some of these Hubble times are at all like a measured one."""
+    shortest, longest = (H0_TIMES_HUBBLE_TIME / h0 for h0 in reversed(USUAL_H0))
+    return times[0] <= longest and times[1] >= shortest
+
+
+def absurd_hubble_time(spec: ResolvedSpec, times: Range) -> Iterator[str]:
+    """A warning if the delays, rather than the spec's bounds, lead to none but absurd times."""
+    if is_usual(times) or not (spec.has_measured_delay and is_usual(spec.hubble_bounds)):
+        return
+    too_long = is_usual((0, times[0]))
+    time = times[0] if too_long else times[1]
+    extent = "about" if times[0] == times[1] else "at least" if too_long else "at most"
+    slips = (
+        "a wrong arrival order, a delay that is too long or positions that are too small"
+        if too_long
+        else "a delay that is too short, positions that are too large or a map that is too tight"
+    )
+    which = " `pixrs bounds` shows which lens is the cause." * (len(spec.lenses) > 1)
+    yield (
+        f"The Hubble time is {extent} {time:.4g} Gyr, far from any measurement (about 14). Look "
+        f"for {slips}: delays are in days and positions in arcseconds. Check the redshifts "
+        f"too.{which}"
+    )
+
+
+def _incomplete(ensemble: Ensemble) -> Iterator[str]:
+    if not ensemble.run.complete:
+        made = "short" if ensemble.run.selected else f"after {len(ensemble):,}"
+        yield (
+            f"This ensemble is incomplete: its run stopped {made} of {ensemble.spec.models:,} "
+            "models. To finish it, run the same `pixrs fit` with --resume."
+        )
+
+
+def _poor_sampling(ensemble: Ensemble) -> Iterator[str]:
+    if ensemble.run.selected:
+        return
+    quantity, found = convergence_of(ensemble)
+    if found and found.scarce:
+        yield (
+            f"These models are worth only about {min(found.ess_bulk, found.ess_tail):.0f} "
+            f"independent ones for the {quantity}, too few to trust its median and interval. Ask "
+            "for more with --models."
+        )
+    elif found and found.unmixed:
+        yield (
+            f"Parts of the run disagree on the {quantity} (R-hat {found.r_hat:.3f}, where up to "
+            f"{found.r_hat_limit:.3f} is sound), so it has not settled. Ask for more with --models."
+        )
+
+
+def _pressed_h0(ensemble: Ensemble) -> Iterator[str]:
+    spec, (shortest, longest) = ensemble.spec, ensemble.spec.hubble_bounds
+    if not spec.has_measured_delay or shortest == longest or len(ensemble) < _FEWEST_TO_JUDGE:
+        return
+    low = H0_TIMES_HUBBLE_TIME / longest
+    high = H0_TIMES_HUBBLE_TIME / shortest if shortest else math.inf
+    median = float(np.median(ensemble.h0))
+    for side, bound in (("lower", low), ("upper", high)):
+        width = min(high - low, bound / 2)  # An open range needs a width too.
+        if abs(median - bound) < _PRESSED * width:
+            yield (
+                f"H0 is pressed against its {side} bound of {bound:.4g} km/s/Mpc, so that bound "
+                f'sets the result more than the delays do. Widen "{hubble_key(spec)}" or leave it '
+                "out."
+            )
+
+
+def _pressed_shear(ensemble: Ensemble) -> Iterator[str]:
+    if len(ensemble) < _FEWEST_TO_JUDGE:
+        return
+    places = {lens.name: _shear_places(lens) for lens in ensemble.lenses}
+    if strong := [name for name, place in places.items() if (place > 1 - _PRESSED / 2).any()]:
+        yield (
+            f"{listing(strong)}: the shear is pressed against its bound, so the map has to make up "
+            'for the rest, which can bias it and H0. Raise "max" in "shear".'
+        )
+
+
+def _shear_places(lens: LensModels) -> Floats:
+    """The median of each of the shear's two unknowns, from 0 for none to 1 at its bound."""
+    if not (lens.spec.shear and lens.spec.shear.max):
+        return np.zeros(2)
+    medians: Floats = np.median(lens.shear @ lens._unknowns.shear_basis, axis=0)
+    return np.abs(medians) / lens.spec.shear.max

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from pixrs.analysis.convergence import effective_size
+from pixrs.analysis.convergence import Convergence
 from pixrs.analysis.quantities import hubble_quantities
-from pixrs.analysis.remarks import review_ensemble
-from pixrs.analysis.statistics import Estimate, is_constant
+from pixrs.analysis.remarks import convergence_of, review_ensemble
+from pixrs.analysis.statistics import Estimate
 from pixrs.ensemble import Ensemble
 from pixrs.spec import ResolvedSpec
 
@@ -18,10 +18,13 @@ class Result:
     """The fields are the keys that `--json` prints."""
 
     models: int
+    complete: bool
     hubble_time: Estimate
     h0: Estimate
     h0_is: HubbleOrigin
-    effective_models: float
+    convergence_of: str
+    """The Hubble time, or the mass if that is fixed."""
+    convergence: Convergence | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -29,15 +32,15 @@ class Result:
     def of(cls, ensemble: Ensemble) -> Self:
         hubble_time, h0 = hubble_quantities(ensemble)
         notes, warnings = review_ensemble(ensemble)
-        fixed = is_constant(hubble_time.values)
+        quantity, convergence = convergence_of(ensemble)
         return cls(
             models=len(ensemble),
+            complete=ensemble.run.complete,
             hubble_time=hubble_time.estimate(),
             h0=h0.estimate(),
             h0_is=hubble_origin(ensemble.spec),
-            effective_models=effective_size(
-                ensemble.lenses[0].kappa_sum if fixed else hubble_time.values
-            ),
+            convergence_of=quantity,
+            convergence=convergence,
             notes=notes,
             warnings=warnings,
         )

@@ -3,14 +3,17 @@
 import argparse
 import os
 import pkgutil
+import shutil
 import sys
+import textwrap
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from pixrs.cli import commands
 from pixrs.errors import InfeasibleError, NumericalError, PixrsError, PixrsWarning
-from pixrs.presentation.text import printable
+from pixrs.presentation.text import WIDTH, printable
 
 BAD_INPUT = 2
 NO_MODEL_FITS = 3
@@ -94,5 +97,18 @@ class _Version(argparse.Action):
 
 def _fail(status: int, message: str, error: BaseException) -> int:
     lines = "\n".join([f"pixrs: {message}", *getattr(error, "__notes__", [])]).split("\n")
-    print(*map(printable, lines), sep="\n", file=sys.stderr)
+    with suppress(OSError, ValueError):
+        sys.stdout.flush()  # A report comes before the error that ends it.
+    print(*(_wrapped(printable(line)) for line in lines), sep="\n", file=sys.stderr)
     return status
+
+
+def _wrapped(line: str) -> str:
+    """Broken between words for a terminal, but left whole for a log."""
+    if not sys.stderr.isatty():
+        return line
+    indent = " " * (len(line) - len(line.lstrip(" -")))
+    width = min(shutil.get_terminal_size().columns, WIDTH)
+    return textwrap.fill(
+        line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )

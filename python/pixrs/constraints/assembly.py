@@ -1,5 +1,6 @@
 """All the constraints of a spec, lens by lens, and the polytope that they make."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -11,6 +12,10 @@ from pixrs.constraints.priors import PRIORS
 from pixrs.constraints.rows import Bounds, Constraint, to_block
 from pixrs.constraints.unknowns import Unknowns
 from pixrs.spec import ResolvedLens, ResolvedSpec
+from pixrs.spec.values import Range
+
+HUBBLE_KINDS = ("hubble_time", "h0")
+ANY_TIME = (0.0, math.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,15 @@ class LensProgram:
     def without(self, unwanted: Callable[[Constraint], bool]) -> "LensProgram":
         return LensProgram(self.unknowns, tuple(c for c in self.constraints if not unwanted(c)))
 
+    def within(self, times: Range, kind: str = "hubble_time") -> "LensProgram":
+        """The program with these bounds on the Hubble time, in place of its own."""
+        shortest, longest = times
+        free = self.without(lambda constraint: constraint.kind in HUBBLE_KINDS)
+        if times == ANY_TIME:
+            return free
+        limits = Bounds(self.unknowns.h, 1 / longest, 1 / shortest if shortest else np.inf)
+        return LensProgram(self.unknowns, (*free.constraints, Constraint(kind, limits)))
+
     def block(self) -> Block:
         # Algorithm S draws its objective in u = h / T, and in the other unknowns as they are.
         weights = np.ones(self.unknowns.size)
@@ -46,13 +60,14 @@ def assemble(spec: ResolvedSpec) -> list[LensProgram]:
 def assemble_lens(spec: ResolvedSpec, lens: ResolvedLens) -> LensProgram:
     unknowns = Unknowns(spec, lens)
     constraints = list(image_constraints(unknowns))
-    shortest, longest = spec.hubble_bounds
-    if (shortest, longest) != (0, np.inf):
-        limits = Bounds(unknowns.h, 1 / longest, 1 / shortest if shortest else np.inf)
-        constraints.append(Constraint("hubble_time" if spec.h0 is None else "h0", limits))
     for prior in PRIORS:
         constraints += prior(lens, unknowns)
-    return LensProgram(unknowns, tuple(constraints))
+    return LensProgram(unknowns, tuple(constraints)).within(spec.hubble_bounds, hubble_key(spec))
+
+
+def hubble_key(spec: ResolvedSpec) -> str:
+    """The key by which a spec bounds the Hubble time."""
+    return "hubble_time" if spec.h0 is None else "h0"
 
 
 def to_polytope(programs: Iterable[LensProgram]) -> Polytope:

@@ -26,6 +26,7 @@ class ArrivalSurface:
 
     def __init__(self, unknowns: Unknowns, number: int) -> None:
         self.unknowns = unknowns
+        self.number = number
         self.source = unknowns.lens.sources[number]
         self.beta = unknowns.sources[number]
         self.factor = float(unknowns.source_factors[number])
@@ -54,11 +55,10 @@ class ArrivalSurface:
         form[:, ::2, -1] = self.factor
         return form
 
-    def label(self, *images: int) -> str:
-        """`image A`, or `A to B of source 2`."""
-        names = " to ".join(self.source.images[image].name for image in images)
-        several = len(self.unknowns.lens.sources) > 1
-        return "image " * (len(images) == 1) + names + f" of source {self.source.name}" * several
+    def constraint(
+        self, kind: str, limits: Rows | Bounds, label: str = "", delay: int | None = None
+    ) -> Constraint:
+        return Constraint(kind, limits, label, self.number, delay)
 
     def _less(self, operator: Floats) -> Floats:
         form = np.zeros((*operator.shape[:-1], self.unknowns.size + 1))
@@ -72,34 +72,40 @@ def _within(forms: Floats, low: float = 0.0, high: float = np.inf) -> Rows:
 
 def _lens_equation(surface: ArrivalSurface) -> Iterator[Constraint]:
     miss = surface.factor * surface.source.tolerance
-    for image, gradient in enumerate(surface.gradient):
-        yield Constraint("images", _within(gradient, -miss, miss), surface.label(image))
+    for name, gradient in zip(surface.source.image_names, surface.gradient, strict=True):
+        yield surface.constraint("images", _within(gradient, -miss, miss), name)
 
 
 def _source_box(surface: ArrivalSurface) -> Iterator[Constraint]:
     if box := surface.source.position:
         lower, upper = np.array([box.x, box.y]).T
-        label = f"source {surface.source.name}"
-        yield Constraint("position", Bounds(surface.beta, lower, upper), label)
+        yield surface.constraint("position", Bounds(surface.beta, lower, upper))
 
 
 def _arrival_order(surface: ArrivalSurface) -> Iterator[Constraint]:
     # A delay between neighbours replaces their order, so that its range may straddle zero.
     stated = {(delay.earlier, delay.later) for delay in surface.source.delay_ranges}
+    names = surface.source.image_names
     for image, lag in enumerate(np.diff(surface.time, axis=0)):
         if (image, image + 1) not in stated:
-            yield Constraint("order", _within(lag), surface.label(image, image + 1))
+            label = f"{names[image]} before {names[image + 1]}"
+            yield surface.constraint("order", _within(lag), label)
 
 
 def _delays(surface: ArrivalSurface) -> Iterator[Constraint]:
-    for delay in surface.source.delay_ranges:
+    names, seen = surface.source.image_names, set()
+    for number, delay in enumerate(surface.source.delay_ranges):
+        if delay in seen:
+            continue
+        seen.add(delay)
+        span = f"{delay.low:g}" if delay.exact else f"{delay.low:g} to {delay.high:g}"
+        label = f"from {names[delay.earlier]} to {names[delay.later]} ({span} days)"
         ends = [(delay.low, 0.0, np.inf), (delay.high, -np.inf, 0.0)]
         for days, low, high in [(delay.low, 0.0, 0.0)] if delay.exact else ends:
             if np.isfinite(days):
                 excess = surface.time[delay.later] - surface.time[delay.earlier]
                 excess[surface.unknowns.h] = -days / surface.unknowns.time_scale
-                label = surface.label(delay.earlier, delay.later)
-                yield Constraint("delays", _within(excess, low, high), label)
+                yield surface.constraint("delays", _within(excess, low, high), label, number)
 
 
 def _parities(surface: ArrivalSurface) -> Iterator[Constraint]:
@@ -117,16 +123,20 @@ def _parities(surface: ArrivalSurface) -> Iterator[Constraint]:
         radial = -rr if image.parity == "max" else rr
         tangential = tt if image.parity == "min" else -tt
 
-        signs = [] if skew else [radial, tangential]
-        if skew is not None:
-            signs += [skew * side + sign * rt for side in (radial, tangential) for sign in (1, -1)]
-        yield Constraint("parity", _within(np.array(signs)), surface.label(number))
+        label = f"{image.name} ({image.parity})"
+        for side in (radial, tangential):
+            # Limits on the cross term imply the sign.
+            forms = np.array([skew * side + rt, skew * side - rt]) if skew else side
+            yield surface.constraint("parity", _within(forms), label)
+        if skew == 0:
+            yield surface.constraint("parity", _within(rt, 0.0, 0.0), label)
 
         low, high = lens.elongation_bounds(image)
-        stretch = [radial - low * tangential] if low > 0 else []
-        stretch += [high * tangential - radial] if high < np.inf else []
-        if stretch:
-            yield Constraint("elongation", _within(np.array(stretch)), surface.label(number))
+        if low > 0 or low == high:
+            rows = _within(radial - low * tangential, high=0.0 if low == high else np.inf)
+            yield surface.constraint("elongation", rows, image.name)
+        if low < high < np.inf:
+            yield surface.constraint("elongation", _within(high * tangential - radial), image.name)
 
 
 def _radial_direction(surface: ArrivalSurface, image: int) -> tuple[float, float]:

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pixrs.constraints.grid import OFF_MAP
+from pixrs.arrays import Floats
+from pixrs.constraints.grid import OFF_MAP, Grid
 from pixrs.constraints.power_law import ring_ratios
 from pixrs.constraints.rows import Bounds, Constraint, Rows
 from pixrs.constraints.unknowns import Unknowns
@@ -18,7 +19,9 @@ from pixrs.spec.cosmology import RADIANS_PER_ARCSEC, SPEED_OF_LIGHT
 
 Prior = Callable[[ResolvedLens, Unknowns], Iterator[Constraint]]
 PRIORS: list[Prior] = []
+NON_NEGATIVE = "κ ≥ 0"
 
+_FAINTEST = 1e-12  # of the brightest pixel: a row for fainter stars would only repeat κ ≥ 0
 _EDGES = [(1, 0), (-1, 0), (0, 1), (0, -1)]
 _CORNERS = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
 
@@ -31,7 +34,7 @@ def prior(function: Prior) -> Prior:
 @prior
 def kappa_limits(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
     priors = lens.priors
-    yield Constraint("κ ≥ 0", Bounds(unknowns.kappa, lower=0.0))
+    yield Constraint(NON_NEGATIVE, Bounds(unknowns.kappa, lower=0.0))
     if priors.min_kappa is not None:
         yield Constraint("min_kappa", Bounds(unknowns.kappa, lower=priors.min_kappa))
     if priors.max_kappa is not None:
@@ -47,11 +50,14 @@ def gradient_cone(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint
         return
     i, j = unknowns.grid.pixels[1:].T
     turn = np.radians(90 - lens.priors.gradient_cone)
+    columns = unknowns.grid.neighbours(_EDGES)[1:]
     for sine in sorted({np.sin(turn), -np.sin(turn)}):
         x, y = i * np.cos(turn) - j * sine, i * sine + j * np.cos(turn)
         outward_rise = np.column_stack([x, -x, y, -y])
         outward_rise[np.abs(outward_rise) < 1e-12] = 0.0  # Rounding, on the cone's own edge.
-        rows = Rows.sparse(unknowns.grid.neighbours(_EDGES)[1:], outward_rise, upper=0.0)
+        # On the rim, a row with no pixel on its outer side says no more than κ ≥ 0.
+        binding = ((outward_rise > 0) & (columns != OFF_MAP)).any(axis=1)
+        rows = Rows.sparse(columns[binding], outward_rise[binding], upper=0.0)
         yield Constraint("gradient_cone", rows)
 
 
@@ -78,12 +84,15 @@ def smoothing(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
 @prior
 def min_steepness(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
     """Ring means fall at least as fast as a power of the radius."""
-    if (slope := lens.priors.min_steepness) is not None:
-        means = unknowns.grid.ring_means
-        rings = np.arange(lens.pixrad + 1).clip(1)[:, None]
-        yield Constraint(
-            "min_steepness", Rows.dense(np.diff(rings**slope * means, axis=0), upper=0)
-        )
+    if (slope := lens.priors.min_steepness) is None:
+        return
+    outer = np.arange(1, lens.pixrad + 1)
+    ratios = ((outer - 1).clip(1) / outer) ** slope
+    excess = _ring_excess(unknowns.grid, ratios)
+    if lens.priors.ring_slope:  # Long rows are costly, so leave out those that it implies.
+        excess = excess[ratios < ring_ratios(unknowns.grid, lens.priors.ring_slope[0])]
+    if len(excess):
+        yield Constraint("min_steepness", Rows.dense(excess, upper=0.0))
 
 
 @prior
@@ -100,12 +109,11 @@ def ring_slope(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
     """Each ring's mean over that of the ring inside it lies between those of two power laws."""
     if lens.priors.ring_slope is None:
         return
-    means = unknowns.grid.ring_means
-    shallow, steep = (
-        means[1:] - ring_ratios(unknowns.grid, slope)[:, None] * means[:-1]
-        for slope in lens.priors.ring_slope
-    )
-    yield Constraint("ring_slope", Rows.dense(np.vstack([-shallow, steep]), lower=0.0))
+    grid, (low, high) = unknowns.grid, lens.priors.ring_slope
+    shallow, steep = (_ring_excess(grid, ring_ratios(grid, slope)) for slope in (low, high))
+    yield Constraint("ring_slope", Rows.dense(shallow, 0.0 if low == high else -np.inf, 0.0))
+    if low < high:
+        yield Constraint("ring_slope", Rows.dense(steep, lower=0.0))
 
 
 @prior
@@ -113,12 +121,17 @@ def annulus_density(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constrai
     """The mean κ of the rings that the images span."""
     if lens.priors.annulus_density is None:
         return
-    spanned = np.rint(np.concatenate([s.radii for s in lens.sources]) / lens.pixel_size)
-    inside = (unknowns.grid.rings >= spanned.min()) & (unknowns.grid.rings <= spanned.max())
-    if not inside.any():
+    if (weights := annulus_weights(unknowns)) is None:
         raise _off_the_map(lens, "annulus_density", "every image")
-    rows = Rows.dense(inside / inside.sum(), *bounds(lens.priors.annulus_density))
-    yield Constraint("annulus_density", rows)
+    yield Constraint("annulus_density", Rows.dense(weights, *bounds(lens.priors.annulus_density)))
+
+
+def annulus_weights(unknowns: Unknowns) -> Floats | None:
+    """What turns independent κ into that mean. None if every image is off the map."""
+    lens, rings = unknowns.lens, unknowns.grid.rings
+    spanned = np.rint(np.concatenate([s.radii for s in lens.sources]) / lens.pixel_size)
+    inside = (rings >= spanned.min()) & (rings <= spanned.max())
+    return inside / inside.sum() if inside.any() else None
 
 
 @prior
@@ -148,11 +161,15 @@ def stellar_map(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
     stars = np.zeros(len(grid))
     # Two pixels that share an unknown must hold the stars of either.
     np.maximum.at(stars, grid.index[grid.on_map], lens.stellar_map.kappa[grid.on_map])
-    lit = np.flatnonzero(stars)
+    low, high = lens.stellar_map.scale
+    yield Constraint("stellar_map", Bounds(unknowns.stellar_scale, low, high))
+    if low == high:
+        yield Constraint("stellar_map", Bounds(unknowns.kappa, lower=low * stars))
+        return
+    lit = np.flatnonzero(stars > _FAINTEST * stars.max())
     columns = np.column_stack([lit, np.full(len(lit), unknowns.stellar_scale.start)])
     dark = np.column_stack([np.ones(len(lit)), -stars[lit]])
     yield Constraint("stellar_map", Rows.sparse(columns, dark, lower=0.0))
-    yield Constraint("stellar_map", Bounds(unknowns.stellar_scale, *lens.stellar_map.scale))
 
 
 @prior
@@ -180,6 +197,11 @@ def external_masses(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constrai
     if lens.external_convergence:
         limits = Bounds(unknowns.external_convergence, *lens.external_convergence)
         yield Constraint("external_convergence", limits)
+
+
+def _ring_excess(grid: Grid, ratios: Floats) -> Floats:
+    """For rings 1 and up, the mean κ less `ratios` times that of the ring inside."""
+    return grid.ring_means[1:] - ratios[:, None] * grid.ring_means[:-1]
 
 
 def _off_the_map(lens: ResolvedLens, key: str, what: str) -> SpecError:

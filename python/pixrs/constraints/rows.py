@@ -58,10 +58,11 @@ class Constraint:
     """The key of the lens file that sets it, or else a word for it, such as `parity`."""
     limits: Rows | Bounds
     label: str = ""
-    """Which one of its kind this is, such as `image A1`, where there can be several."""
-
-    def __str__(self) -> str:
-        return f"{self.kind} ({self.label})" if self.label else self.kind
+    """Which one of its kind this is, such as an image's name, where there can be several."""
+    source: int | None = None
+    """The index of the source whose data it states. None for a prior."""
+    delay: int | None = None
+    """The index of that source's delay, if it states one."""
 
 
 def to_block(constraints: Sequence[Constraint], weights: Floats) -> Block:

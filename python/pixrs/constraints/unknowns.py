@@ -8,8 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pixrs.arrays import Floats
-from pixrs.constraints import components
-from pixrs.constraints.components import Component
+from pixrs.constraints.components import (
+    Component,
+    IsothermalSphere,
+    Pixels,
+    PointMass,
+    shear,
+    sheet,
+)
 from pixrs.constraints.grid import Grid
 from pixrs.spec import ResolvedLens, ResolvedSpec
 
@@ -39,19 +45,17 @@ class Unknowns:
         self.size = 0
         self._parts: list[Part] = []
 
-        self.kappa = self._add("κ", len(self.grid), components.Pixels(self.grid))
-        self.shear = self._add(
-            "the shear", 2 if lens.shear else 0, components.shear(self.shear_basis)
-        )
+        self.kappa = self._add("κ", len(self.grid), Pixels(self.grid))
+        self.shear = self._add("the shear", 2 if lens.shear else 0, shear(self.shear_basis))
         self.point_masses = self._add_each(
-            "point mass", (components.PointMass(m.x, m.y) for m in lens.point_masses)
+            "point mass", (PointMass(m.x, m.y) for m in lens.point_masses)
         )
         self.isothermal_spheres = self._add_each(
             "isothermal sphere",
-            (components.IsothermalSphere(m.x, m.y) for m in lens.isothermal_spheres),
+            (IsothermalSphere(m.x, m.y) for m in lens.isothermal_spheres),
         )
         self.external_convergence = self._add(
-            "the external convergence", 1 if lens.external_convergence else 0, components.sheet()
+            "the external convergence", 1 if lens.external_convergence else 0, sheet()
         )
         self.masses = slice(0, self.size)
         self.stellar_scale = self._add("the stellar map's scale", 1 if lens.stellar_map else 0)
@@ -76,15 +80,15 @@ class Unknowns:
 
     def potential(self, points: ArrayLike) -> Floats:
         """(P, masses): times a model's `masses`, this gives ψ at P points (x, y)."""
-        return np.concatenate([c.potential(_points(points)) for c in self._components], axis=-1)
+        return np.concatenate([c.potential(_points(points)) for c in self.components], axis=-1)
 
     def deflection(self, points: ArrayLike) -> Floats:
         """(2, P, masses): the same for ∇ψ."""
-        return np.concatenate([c.deflection(_points(points)) for c in self._components], axis=-1)
+        return np.concatenate([c.deflection(_points(points)) for c in self.components], axis=-1)
 
     def hessian(self, points: ArrayLike) -> Floats:
         """(3, P, masses): the same for ψ's xx, xy and yy derivatives."""
-        return np.concatenate([c.hessian(_points(points)) for c in self._components], axis=-1)
+        return np.concatenate([c.hessian(_points(points)) for c in self.components], axis=-1)
 
     def describe(self, column: int) -> str:
         """One unknown, in words."""
@@ -93,7 +97,8 @@ class Unknowns:
         return next(part.description for part in self._parts if column < part.columns.stop)
 
     @property
-    def _components(self) -> list[Component]:
+    def components(self) -> list[Component]:
+        """The kinds of mass, in the order of their unknowns: the pixels first."""
         return [part.component for part in self._parts if part.component]
 
     def _add(self, description: str, count: int, component: Component | None = None) -> slice:

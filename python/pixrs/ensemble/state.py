@@ -11,8 +11,8 @@ import numpy as np
 from pixrs.arrays import Floats
 from pixrs.atomic import atomic_write
 from pixrs.constraints.unknowns import Unknowns
-from pixrs.ensemble.ensemble import Ensemble, Run
-from pixrs.ensemble.lens import LensModels
+from pixrs.ensemble.ensemble import Ensemble
+from pixrs.ensemble.run import Run
 from pixrs.ensemble.state_text import format_state, parse_state
 from pixrs.errors import SpecError
 from pixrs.spec import ResolvedLens, ResolvedSpec, resolve
@@ -26,7 +26,7 @@ _SAME_H = 5e-3  # relative; PixeLens's distances are off by up to about 1e-3
 
 def write_state(ensemble: Ensemble, path: Path) -> tuple[str, ...]:
     """Write a state file, and return a note for each thing that it cannot hold."""
-    text, notes = format_pixelens(ensemble.spec.model_copy(update={"models": len(ensemble)}))
+    text, notes = format_pixelens(ResolvedSpec.derived(ensemble.spec, models=len(ensemble)))
     written = parse_pixelens(text, "The input written for PixeLens")
     spec, columns = resolve(written.spec), []
     for lens, theirs, ratio in zip(ensemble.lenses, spec.lenses, written.unit_ratios, strict=True):
@@ -86,15 +86,19 @@ def read_state(text: str, origin: str) -> Ensemble:
     if not state.complete:
         notes.append(f"The file is cut short; its {len(state.models):,} whole models were read.")
     spec, h = _with_shared_h(spec, np.array(hs), origin)
-    spec = spec.model_copy(update={"lenses": tuple(lenses), "models": len(h)})
+    spec = ResolvedSpec.derived(spec, lenses=tuple(lenses), models=len(h))
     run = Run(version=None, notes=tuple(notes), warnings=tuple(warnings))
     return Ensemble(spec, np.column_stack([*columns, h]), run)
 
 
 def _rays(spec: ResolvedSpec, lens: ResolvedLens, points: Floats) -> list[Floats]:
     """For each source, (models, images, 2): where the rays through its images land."""
-    models = LensModels(Unknowns(spec, lens), points, np.empty(0))
-    return [models.ray_shooting(s.positions, number) for number, s in enumerate(lens.sources)]
+    unknowns = Unknowns(spec, lens)
+    masses = points[:, unknowns.masses].T
+    return [
+        source.positions - (unknowns.deflection(source.positions) @ masses).T / factor
+        for source, factor in zip(lens.sources, unknowns.source_factors, strict=True)
+    ]
 
 
 def _scatter(rays: Floats) -> Floats:
@@ -108,7 +112,7 @@ def _with_matching_maprad(
 ) -> ResolvedLens:
     """The lens with that version's default map radius under which the models make its images."""
     paper = max(paper_maprad(s.radii.min(), s.radii.max(), lens.pixrad) for s in lens.sources)
-    old = lens.model_copy(update={"maprad": float(paper) * (lens.pixrad + 1) / lens.pixrad})
+    old = ResolvedLens.derived(lens, maprad=float(paper) * (lens.pixrad + 1) / lens.pixrad)
     misses = [
         max(np.median(_scatter(rays)) for rays in _rays(spec, candidate, points))
         for candidate in (lens, old)
@@ -150,5 +154,5 @@ def _with_shared_h(spec: ResolvedSpec, hs: Floats, origin: str) -> tuple[Resolve
         return spec, np.full_like(h, 1 / shortest)
     if shortest == longest or low < shortest * (1 - _SAME_H) or high > longest * (1 + _SAME_H):
         # The models were made with delays or bounds that PixeLens's input cannot state.
-        spec = spec.model_copy(update={"h0": None, "hubble_time": (low, high)})
+        spec = ResolvedSpec.derived(spec, h0=None, hubble_time=(low, high))
     return spec, h

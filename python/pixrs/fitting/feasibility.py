@@ -1,18 +1,11 @@
-"""Which Hubble times a spec allows, and what stands in the way when it allows none."""
+"""Whether a spec has models, and which Hubble times they span."""
 
-import math
-from contextlib import suppress
-
-from pixrs.constraints.assembly import LensProgram, to_polytope
-from pixrs.constraints.polytope import Polytope
-from pixrs.errors import InfeasibleError, NumericalError
+from pixrs.errors import SpecError
+from pixrs.fitting.allowed import allowed_times
+from pixrs.fitting.memory import require_memory
 from pixrs.fitting.problem import Problem, SpecLike, prepare
-from pixrs.solver import EmptyPolytope, shared_range
-
-Range = tuple[float, float]
-
-# An h below this, per Gyr, is zero within the solver's tolerance.
-_ZERO_H = 1e-7
+from pixrs.solver import UnboundedPolytope
+from pixrs.spec.values import Range
 
 
 def hubble_range(spec: SpecLike, *, threads: int | None = None) -> Range:
@@ -21,52 +14,28 @@ def hubble_range(spec: SpecLike, *, threads: int | None = None) -> Range:
     The range lies within the spec's own bounds, and ends in `math.inf` if nothing limits it.
     Raises `InfeasibleError` if no model fits.
     """
-    return require_feasible(prepare(spec), threads)
+    problem = prepare(spec)
+    require_memory(problem, threads, models=0)
+    return require_feasible(problem, threads)
 
 
 def require_feasible(problem: Problem, threads: int | None = None) -> Range:
     """The Hubble times that a problem allows, or an error that says why there are none."""
     allowed = allowed_times(problem.polytope, threads)
     if allowed is None:
-        raise InfeasibleError(f"no model fits. {_explain(problem.programs)}")
+        from pixrs.fitting.diagnosis import NoModelFits, diagnose
+
+        raise NoModelFits(diagnose(problem, threads))
     return allowed
 
 
-def allowed_times(polytope: Polytope, threads: int | None = None) -> Range | None:
-    """The lowest and highest Hubble time in a polytope, or None if it holds no model."""
-    try:
-        low, high = shared_range(polytope, threads)
-    except EmptyPolytope:
-        return None
-    if high < _ZERO_H:
-        return None  # Delays that contradict each other can all be met when h is zero.
-    return 1 / high, 1 / low if low >= _ZERO_H else math.inf
-
-
-def conflicting_kinds(program: LensProgram) -> list[str]:
-    """Kinds of constraint that no model meets together, though it can if any one is dropped."""
-    for kind in program.kinds:
-        relaxed = program.without(lambda constraint: constraint.kind == kind)  # noqa: B023
-        with suppress(NumericalError):
-            if allowed_times(to_polytope([relaxed])) is None:
-                program = relaxed
-    return program.kinds
-
-
-def _explain(programs: list[LensProgram]) -> str:
-    ranges = {}
-    for program in programs:
-        allowed = allowed_times(to_polytope([program]))
-        if allowed is None:
-            return (
-                f"In {program.name}, these cannot all hold: "
-                f"{', '.join(conflicting_kinds(program))}. Check them, or loosen one."
-            )
-        ranges[program.name] = allowed
-    longest = max(ranges, key=lambda name: ranges[name][0])
-    shortest = min(ranges, key=lambda name: ranges[name][1])
-    return (
-        f"Each lens fits alone, but {longest} needs a Hubble time over {ranges[longest][0]:.4g} "
-        f"Gyr and {shortest} one under {ranges[shortest][1]:.4g} Gyr. Check their delays and "
-        "redshifts."
+def unbounded_error(problem: Problem, error: UnboundedPolytope) -> SpecError:
+    """The solver's error in lensing terms."""
+    unknowns = problem.programs[error.block].unknowns
+    if error.column == unknowns.h.start:
+        return SpecError('nothing limits H0 from above; give "h0" or "hubble_time" a closed range')
+    return SpecError(
+        f"{unknowns.lens.name}: nothing limits {unknowns.describe(error.column)}, so there is no "
+        'finite set of models to sample. Add a prior that holds it, such as "max_kappa" or '
+        '"smoothing", or bound "h0".'
     )

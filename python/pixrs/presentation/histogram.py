@@ -6,8 +6,7 @@ import numpy as np
 from rich.text import Text
 
 from pixrs.arrays import Floats
-from pixrs.presentation.terminal import figure
-from pixrs.presentation.text import counted
+from pixrs.presentation.text import counted, figure
 from pixrs.spec import H0_TIMES_HUBBLE_TIME
 
 _HEIGHT = 6

@@ -11,10 +11,11 @@ from pixrs.analysis.result import Result
 from pixrs.analysis.statistics import Estimate, is_constant
 from pixrs.ensemble import Ensemble, LensModels
 from pixrs.presentation.histogram import hubble_histogram
-from pixrs.presentation.terminal import console, figure, labelled, table
-from pixrs.presentation.text import counted, printable
+from pixrs.presentation.terminal import console, labelled, print_sections, remarks, table
+from pixrs.presentation.text import counted, figure, printable, time_span
 
 _FEWEST_FOR_HISTOGRAM = 20
+_SAMPLERS = {"S": "Algorithm S", "uniform": "the uniform sampler"}
 
 
 def summary_json(ensemble: Ensemble) -> dict[str, object]:
@@ -22,7 +23,9 @@ def summary_json(ensemble: Ensemble) -> dict[str, object]:
     run = ensemble.run
     return asdict(Result.of(ensemble)) | {
         "seed": ensemble.seed,
+        "preset": ensemble.spec.preset,
         "sampler": ensemble.spec.sampler,
+        "chains": run.chains,
         "hubble_range": run.hubble_range,
         "lever": run.lever and asdict(run.lever),
         "residual": run.residual and asdict(run.residual),
@@ -40,48 +43,57 @@ def summary_json(ensemble: Ensemble) -> dict[str, object]:
 
 def print_summary(ensemble: Ensemble, *closing: tuple[str, str]) -> None:
     """Print the report. `closing` adds (label, sentence) lines to its diagnostics."""
-    output = console()
     result = Result.of(ensemble)
-    sections = [
-        _title(ensemble),
-        *_hubble(ensemble, result, ascii_only=output.options.ascii_only),
-        table(_LENS_HEADERS, map(_lens_row, ensemble.lenses)),
-        labelled([*_diagnostics(ensemble, result), *closing]),
-    ]
-    if result.notes:
-        sections.append(labelled(("Note", note) for note in result.notes))
-    if result.warnings:
-        sections.append(labelled((("Warning", w) for w in result.warnings), "bold yellow"))
-    for number, section in enumerate(sections):
-        if number:
-            output.print()
-        output.print(section)
+    subject, rest = title(ensemble)
+    print_sections(
+        [
+            Text.assemble((printable(subject), "bold"), f": {rest}"),
+            *_hubble(ensemble, result),
+            Text(hubble_caveat(ensemble, result)),
+            table(_LENS_HEADERS, map(_lens_row, ensemble.lenses)),
+            labelled([*diagnostics(ensemble, result), *closing]),
+            *remarks(result.notes, result.warnings),
+        ]
+    )
 
 
-def _title(ensemble: Ensemble) -> Text:
-    names = ensemble.spec.lens_names
-    subject = printable(names[0]) if len(names) == 1 else counted(len(names), "lens")
-    origin = f"by Algorithm S, seed {ensemble.seed}"
-    if ensemble.run.version is None:
+def title(ensemble: Ensemble) -> tuple[str, str]:
+    """What was fitted, and how."""
+    names, run = ensemble.spec.lens_names, ensemble.run
+    origin = f"by {_SAMPLERS[ensemble.spec.sampler]}, seed {ensemble.seed}"
+    if run.version is None:
         origin = "from a PixeLens state file"
-    models = counted(len(ensemble), "selected model" if ensemble.run.selected else "model")
-    return Text.assemble((subject, "bold"), f": {models} {origin}")
+    models = counted(len(ensemble), "selected model" if run.selected else "model")
+    subject = names[0] if len(names) == 1 else counted(len(names), "lens")
+    return subject, f"{models} {origin}" + " (incomplete)" * (not run.complete)
 
 
-def _hubble(ensemble: Ensemble, result: Result, *, ascii_only: bool) -> Iterator[RenderableType]:
+def hubble_caveat(ensemble: Ensemble, result: Result) -> str:
+    """What the Hubble time rests on."""
+    if is_constant(ensemble.hubble_time):
+        value = f"{result.h0.median:.5g} km/s/Mpc (Hubble time {result.hubble_time.median:.5g} Gyr)"
+        return {
+            "assumed": f"H0 is assumed to be {value}. No delay is measured, so these models say "
+            "nothing about it.",
+            "fixed": f"H0 is fixed at {value}. It is an input to these models, not a result.",
+            "measured": f"H0 is {value}, with no spread to show how well it is known.",
+        }[result.h0_is]
+    if result.h0_is == "assumed":
+        return (
+            "No delay is measured: this spread comes from the range assumed for H0, and is not a "
+            "result."
+        )
+    preset = ", and try `--preset calibrated`" * (ensemble.spec.preset != "calibrated")
+    return (
+        "This interval is conditional on the priors, which can move H0 by more than that.\n"
+        f"See `pixrs sensitivity` and `pixrs calibrate`{preset}."
+    )
+
+
+def _hubble(ensemble: Ensemble, result: Result) -> Iterator[RenderableType]:
     times = ensemble.hubble_time
     if is_constant(times):
-        value = f"{result.h0.median:.5g} km/s/Mpc (Hubble time {result.hubble_time.median:.5g} Gyr)"
-        yield Text(
-            {
-                "assumed": f"H0 is assumed to be {value}.\nNo delay is measured, so these "
-                "models say nothing about it.",
-                "fixed": f"H0 is fixed at {value}.\nIt is an input to these models, not a result.",
-                "measured": f"H0 is {value}, with no spread\nto show how well it is known.",
-            }[result.h0_is]
-        )
         return
-
     yield table(
         ["", "median", "peak", "68 % interval"],
         [
@@ -90,18 +102,7 @@ def _hubble(ensemble: Ensemble, result: Result, *, ascii_only: bool) -> Iterator
         ],
     )
     if len(times) >= _FEWEST_FOR_HISTOGRAM and result.hubble_time.q16 < result.hubble_time.q84:
-        yield hubble_histogram(times, ascii_only=ascii_only)
-    if result.h0_is == "assumed":
-        yield Text(
-            "No delay is measured: this spread comes from the range assumed for H0, and is not "
-            "a result.",
-            "bold",
-        )
-    else:
-        yield Text(
-            "This interval is conditional on the priors and the map radius, and other reasonable "
-            "choices can move H0 by more than its width."
-        )
+        yield hubble_histogram(times, ascii_only=console().options.ascii_only)
 
 
 def _estimate_row(name: str, estimate: Estimate) -> list[str]:
@@ -131,13 +132,21 @@ def _lens_row(lens: LensModels) -> list[str]:
     ]
 
 
-def _diagnostics(ensemble: Ensemble, result: Result) -> Iterator[tuple[str, str]]:
+def diagnostics(ensemble: Ensemble, result: Result) -> Iterator[tuple[str, str]]:
+    """(label, sentence) for each measure of the run."""
     run = ensemble.run
-    if run.hubble_range and run.hubble_range[0] < run.hubble_range[1] * (1 - 1e-6):
-        low, high = map(figure, run.hubble_range)
-        span = f"{low} Gyr and up" if np.isinf(run.hubble_range[1]) else f"{low} to {high} Gyr"
-        yield "Allowed Hubble time", f"{span}, over all models that fit"
-    yield "Effective models", f"about {result.effective_models:,.0f} of {result.models:,}"
+    if run.hubble_range and result.h0_is == "measured":
+        yield "Allowed Hubble time", f"{time_span(run.hubble_range)}, over all models that fit"
+    if found := result.convergence:
+        sizes = f"{found.ess_bulk:,.0f} in the bulk, {found.ess_tail:,.0f} in the tails"
+        yield "Effective models", f"{sizes}, for the {result.convergence_of}"
+        chains = "the two halves of the chain" if run.chains == 1 else f"{run.chains} chains"
+        yield (
+            "R-hat",
+            f"{found.r_hat:.3f}, " + ("over these models" if run.selected else f"over {chains}"),
+        )
+    else:
+        yield "Effective models", "cannot be told from these models"
     if lever := run.lever:
         growth = f"growth {lever.growth:,.1f}, {counted(lever.repairs, 'repair')}"
         yield "Lever error", f"mean ln k {lever.mean_log:.2f}, {growth}"

@@ -1,16 +1,14 @@
 """The console and the tables that all terminal reports are made of."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
 from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from pixrs.presentation.text import printable
-
-WIDTH = 80
+from pixrs.presentation.text import WIDTH, printable
+from pixrs.presentation.text import figure as figure
 
 
 def console() -> Console:
@@ -41,16 +39,24 @@ def labelled(entries: Iterable[tuple[str, str]], style: str = "bold") -> Rendera
     return grid
 
 
-def figure(value: float, spread: float = 0.0) -> str:
-    """A number to three figures, or more where that would hide its spread."""
-    if not math.isfinite(value):
-        return "no limit"
-    if value and not 1e-3 <= abs(value) < 1e6:
-        return f"{value:.2e}"
-    decimals = 2 - math.floor(math.log10(abs(value) or 1))
-    if spread > 1e-6 * abs(value):
-        decimals = max(decimals, -math.floor(math.log10(spread)))
-    return f"{value:.{max(decimals, 0)}f}"
+def remarks(notes: Sequence[str], warnings: Sequence[str]) -> Iterator[RenderableType]:
+    """A section for the notes and one for the warnings, if there are any."""
+    if notes:
+        yield labelled(("Note", note) for note in notes)
+    if warnings:
+        yield labelled((("Warning", warning) for warning in warnings), "bold yellow")
+
+
+def print_sections(sections: Iterable[RenderableType]) -> None:
+    """Print a report, with a blank line between its sections."""
+    output = console()
+    for number, section in enumerate(sections):
+        if number:
+            output.print()
+        for line in output.render_lines(section, pad=False):
+            text = Text.assemble(*((piece.text, piece.style or "") for piece in line))
+            text.rstrip()  # Tables pad their cells, which makes copied text untidy.
+            output.print(text, soft_wrap=True)
 
 
 class _Console(Console):

@@ -1,5 +1,9 @@
 """Plain-text helpers, light enough for `pixrs --help` to load."""
 
+import math
+
+WIDTH = 80
+
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot steer the terminal."""
@@ -10,3 +14,42 @@ def counted(count: int, noun: str) -> str:
     """`1 lens`, `2 lenses`, `2,000 models`."""
     ending = "" if count == 1 else "es" if noun.endswith("s") else "s"
     return f"{count:,} {noun}{ending}"
+
+
+def size_in_bytes(count: float) -> str:
+    """`85 MB`, `1.2 GB`."""
+    for unit, size in (("TB", 1e12), ("GB", 1e9)):
+        if count >= size:
+            return f"{count / size:,.1f} {unit}"
+    return f"{count / 1e6:.0f} MB"
+
+
+def figure(value: float, spread: float = 0.0) -> str:
+    """A number to three figures, or more where that would hide its spread."""
+    if not math.isfinite(value):
+        return "no limit"
+    if value and not 1e-3 <= abs(value) < 1e6:
+        return f"{value:.2e}"
+    decimals = 2 - math.floor(math.log10(abs(value) or 1))
+    if spread > 1e-6 * abs(value):
+        decimals = max(decimals, -math.floor(math.log10(spread)))
+    return f"{value:.{max(decimals, 0)}f}"
+
+
+def time_span(times: tuple[float, float]) -> str:
+    """A range of Hubble times: `11.5 to 30.2 Gyr`, `7.10 Gyr or more`, `14.0 Gyr`."""
+    low, high = times
+    if math.isinf(high):
+        return f"{figure(low)} Gyr or more" if low else "any"
+    if high - low <= 1e-6 * high:
+        return f"{figure(low)} Gyr"
+    if not low:
+        return f"{figure(high)} Gyr or less"
+    return f"{figure(low, high - low)} to {figure(high, high - low)} Gyr"
+
+
+def duration(seconds: float) -> str:
+    """`0.4 s`, `12 min`, `3.5 h`."""
+    unit, size = ("h", 3600) if seconds >= 5400 else ("min", 60) if seconds >= 100 else ("s", 1)
+    value = max(seconds / size, 0.1)
+    return f"{value:,.{int(value < 10)}f} {unit}"
