@@ -18,14 +18,22 @@ if TYPE_CHECKING:
     from pixrs.spec import Source as Source
     from pixrs.spec import Spec as Spec
     from pixrs.spec import read_spec as read_spec
+    from pixrs.spec import write_spec as write_spec
+    from pixrs.spec.tables import read_table as read_table
+    from pixrs.studies import bounds as bounds
+    from pixrs.studies import calibrate as calibrate
+    from pixrs.studies import mock as mock
+    from pixrs.studies import sensitivity as sensitivity
 
 # Loaded on first use, so that `pixrs --help` answers at once.
 _EXPORTS = {
     "_core": ["__version__"],
-    "spec": ["Delay", "Image", "Lens", "Source", "Spec", "read_spec"],
+    "spec": ["Delay", "Image", "Lens", "Source", "Spec", "read_spec", "write_spec"],
+    "spec.tables": ["read_table"],
     "solver": ["sample_polytope"],
     "ensemble": ["Ensemble", "load"],
     "fitting": ["fit", "hubble_range"],
+    "studies": ["bounds", "calibrate", "mock", "sensitivity"],
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -1,4 +1,4 @@
-"""What a source's delays imply together: limits between every pair of images, or a contradiction."""
+"""What a source's delays imply together: limits between each pair of images, or a contradiction."""
 
 import math
 from collections.abc import Sequence

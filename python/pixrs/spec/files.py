@@ -6,12 +6,14 @@ from pathlib import Path
 
 from pixrs.atomic import atomic_write
 from pixrs.errors import SpecError
-from pixrs.spec.json_text import format_json, parse_json
-from pixrs.spec.pixelens import is_pixelens, parse_pixelens
+from pixrs.spec.json_text import Lines, format_json, parse_json
 from pixrs.spec.problems import Problems
-from pixrs.spec.text import printable, read_text
+from pixrs.spec.resolution import resolve
+from pixrs.spec.text import printable, read_text, shown
 from pixrs.spec.types import Lens, Spec
 from pixrs.spec.validation import build
+
+RESOLVED_VERSION = 1  # of the form in which a resolved spec is written
 
 # Comments, and perhaps a title, may stand above the opening brace.
 _JSON_START = re.compile(
@@ -26,9 +28,16 @@ def _json_start(text: str) -> int | None:
     return match.end()
 
 
+def is_json(text: str) -> bool:
+    """Whether `text` is meant as JSON."""
+    return _json_start(text) is not None
+
+
 def is_lens_file(text: str) -> bool:
     """Whether `text` is meant as JSON or as PixeLens input, rather than as a table."""
-    return _json_start(text) is not None or is_pixelens(text)
+    from pixrs.spec.pixelens import is_pixelens
+
+    return is_json(text) or is_pixelens(text)
 
 
 def read_spec(path: str | os.PathLike[str]) -> Spec:
@@ -41,22 +50,27 @@ def parse_spec(text: str, path: Path | None = None) -> Spec:
     origin = printable(str(path), 200) if path else ""
     problems, start = Problems(origin), _json_start(text)
     if start is None:
+        from pixrs.spec.pixelens import is_pixelens, parse_pixelens
+
         if is_pixelens(text):
             return parse_pixelens(text, origin).spec
         fault = (
             "this is neither JSON, which starts with {, nor PixeLens input, which starts with "
             '"object". If it is a table of images, make a lens file of it with `pixrs convert`'
         )
-        problems.add("", fault if text.strip() else "the file is empty")
-        problems.fail()
-    data = parse_json("\n" * text.count("\n", 0, start) + text[start:], problems)
+        problems.stop("", fault if text.strip() else "the file is empty")
+    text = "\n" * text.count("\n", 0, start) + text[start:]
+    data = parse_json(text, problems)
     if not isinstance(data, dict):
-        problems.add("", 'a lens file is one object: {"lenses": […]}')
-        problems.fail()
-    spec = build(Spec, data, problems)
-    if path is None:
-        return spec
-    return Spec.derived(spec, lenses=tuple(_beside(lens, path) for lens in spec.lenses))
+        problems.stop("", 'a lens file is one object: {"lenses": […]}')
+    version = data.get("resolved")
+    if version not in (None, RESOLVED_VERSION):
+        fault = f"this pixrs reads version {RESOLVED_VERSION}, not {shown(version)}; upgrade it"
+        problems.stop("resolved", fault)
+    spec = build(Spec, data, problems, Lines(text))
+    if path:
+        spec = Spec.derived(spec, lenses=tuple(_beside(lens, path) for lens in spec.lenses))
+    return resolve(spec, apply_preset=False) if version else spec
 
 
 def _beside(lens: Lens, path: Path) -> Lens:
@@ -69,7 +83,8 @@ def _beside(lens: Lens, path: Path) -> Lens:
 
 def format_spec(spec: Spec) -> str:
     """The text of a lens file, with the keys that `spec` was given."""
-    return format_json(spec.to_dict()) + "\n"
+    mark = {"resolved": RESOLVED_VERSION} if spec.is_resolved else {}
+    return format_json(mark | spec.to_dict()) + "\n"
 
 
 def write_spec(spec: Spec, path: str | os.PathLike[str]) -> None:

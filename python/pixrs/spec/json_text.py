@@ -3,31 +3,36 @@
 import json
 import re
 from collections import Counter
+from functools import cached_property
 from typing import Any
 
 from pixrs.spec.limits import MAX_NESTING
-from pixrs.spec.problems import Problems
-from pixrs.spec.text import parse_number, plain, printable
+from pixrs.spec.problems import KeyPath, Problems
+from pixrs.spec.text import normal_key, parse_number, plain, printable
 from pixrs.spec.validation import Repeated
 
 _WIDTH = 100
+_LONGEST_SEARCHED = 2**20
+
+# Left uncompiled, since a clean file needs none of them.
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
-_COMMENT = re.compile(
+_COMMENT = (
     rf"(?P<string>{_STRING})|[“„”](?P<curly>[^“„”\"\n]*+)[“”\"]?|'(?P<single>[^'\"\n]*+)'"
     r"|(?://|#)[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)"
 )
 # After a colon, 0,355 can only be a decimal comma. In a list it is two numbers.
-_SLIP = re.compile(
+_SLIP = (
     rf"{_STRING}|(?P<comma>,)(?=\s*+[}}\]])|(?P<lead>:\s*+)(?P<decimal>[^\s\w\"\[{{]?\d++,\d++\w*+)"
     r"|(?P<word>[^\s\"{}\[\]:,]++)|(?P<space>[^\S \n\t])"
 )
-_STRICT_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+_TOKEN = rf"(?P<key>{_STRING})\s*+:|{_STRING}|[][{{}},\n]"
+_STRICT_NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?"
 _WORDS = {"true": "true", "false": "false", "null": "null", "none": "null", "nan": "NaN"} | {
     sign + word: sign + "Infinity" for sign in ("", "-") for word in ("inf", "infinity")
 }
 
 
-def without_comments(text: str) -> str:
+def _without_comments(text: str) -> str:
     """`text` with plain quotation marks and no comments. Each line keeps its number."""
 
     def replace(match: re.Match[str]) -> str:
@@ -36,7 +41,7 @@ def without_comments(text: str) -> str:
             return f'"{quoted}"'
         return match["string"] or " " + "\n" * match[0].count("\n")
 
-    return _COMMENT.sub(replace, text)
+    return re.sub(_COMMENT, replace, text)
 
 
 def _mend(match: re.Match[str]) -> str:
@@ -47,9 +52,13 @@ def _mend(match: re.Match[str]) -> str:
     if not match["word"]:
         return match[0]
     word = plain(match["word"])
-    if _STRICT_NUMBER.fullmatch(word):
+    if re.fullmatch(_STRICT_NUMBER, word):
         return word
     return f'"{word}"' if parse_number(word) is not None else _WORDS.get(word.lower(), word)
+
+
+def _mended(text: str) -> str:
+    return re.sub(_SLIP, _mend, _without_comments(text))
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -78,13 +87,44 @@ def _too_deep(data: Any) -> bool:
     return bool(level)
 
 
+class Lines:
+    """The line of each part of a JSON text. They are looked for only once there is a fault."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __call__(self, path: KeyPath) -> str | None:
+        return f"line {self.numbers[path]}" if path in self.numbers else None
+
+    @cached_property
+    def numbers(self) -> dict[KeyPath, int]:
+        if len(self.text) > _LONGEST_SEARCHED or "\n" not in self.text.strip():
+            return {}
+        found: dict[KeyPath, int] = {}
+        path: list[str | int] = []
+        line = 1
+        for token in re.finditer(_TOKEN, _mended(self.text)):
+            if token["key"]:
+                path[-1:] = [normal_key(token["key"].strip('"'))]
+                found[tuple(path)] = line
+            elif token[0] in "{[":
+                found.setdefault(tuple(path), line)
+                path.append("" if token[0] == "{" else 0)
+            elif token[0] in "}]":
+                del path[-1:]
+            elif token[0] == "," and path and isinstance(path[-1], int):
+                path[-1] += 1
+            line += token[0].count("\n")
+        return found
+
+
 def parse_json(text: str, problems: Problems) -> Any:
     """The data in `text`, which may have comments, trailing commas and typographic signs."""
     try:
         try:
             data = _loads(text)
         except json.JSONDecodeError:
-            data = _loads(_SLIP.sub(_mend, without_comments(text)))
+            data = _loads(_mended(text))
         if not (isinstance(data, dict | list) and _too_deep(data)):
             return data
     except RecursionError:
@@ -96,10 +136,8 @@ def parse_json(text: str, problems: Problems) -> Any:
         else:
             wanted = error.msg.removesuffix(" at").removesuffix(" starting")
             fault = f"not valid JSON at `{printable(found)}`: {wanted[0].lower()}{wanted[1:]}"
-        problems.add(f"line {error.lineno}", fault)
-        problems.fail()
-    problems.add("", f"the nesting of brackets is deeper than the limit of {MAX_NESTING}")
-    problems.fail()
+        problems.stop(f"line {error.lineno}", fault)
+    problems.stop("", f"the nesting of brackets is deeper than the limit of {MAX_NESTING}")
 
 
 def format_json(data: Any, indent: int = 0) -> str:

@@ -12,4 +12,6 @@ MAX_SEED = 2**64 - 1
 MAX_REDSHIFT = 1_100.0  # the last scattering surface
 MAX_NUMBER = 1e30  # keeps every product of inputs finite
 MAX_MAP_PIXELS = 2048**2  # of a stellar map
+MAX_ROWS = 20_000  # of a table
+MAX_COLUMNS = 200
 MAX_PROBLEMS = 50  # listed in one error

@@ -1,5 +1,6 @@
 """What every object of a lens file has in common."""
 
+import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, cast
 
@@ -55,6 +56,18 @@ class Node(_Model):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some keys changed. A copy of a resolved object is not resolved."""
         return cast(Self, self.editable()(**self.given() | changes))
+
+    @classmethod
+    def model_validate(cls, obj: Any, **_: Any) -> Self:
+        """As the constructor: pydantic's own would skip the rules that tie keys together."""
+        from pixrs.spec.validation import build
+
+        return cast(Self, build(cls.editable(), obj))
+
+    @classmethod
+    def model_validate_json(cls, json_data: str | bytes | bytearray, **_: Any) -> Self:
+        """As `model_validate`."""
+        return cls.model_validate(json.loads(json_data))
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """As `replace`: pydantic's own would skip every check."""

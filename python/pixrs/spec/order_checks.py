@@ -7,10 +7,11 @@ import numpy as np
 
 from pixrs.arrays import Floats
 from pixrs.spec.delays import Step, contradiction, forward
-from pixrs.spec.ordering import PARITIES, likely_order, listed_parities
+from pixrs.spec.ordering import likely_order, listed_parities
 from pixrs.spec.problems import Finding
 from pixrs.spec.text import listing, printable
 from pixrs.spec.types import Delay, Source
+from pixrs.spec.values import PARITIES
 
 SIGN_RULE = '"days" is how much later "to" arrives than "from"'
 USE_AUTO = 'or set "order": "auto"'

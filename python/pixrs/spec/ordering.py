@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import islice, permutations
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,7 @@ from pixrs.spec.delays import as_days, closure, contradiction, forward, steps_of
 from pixrs.spec.quick_model import predict
 from pixrs.spec.text import listing
 from pixrs.spec.types import Lens, Source
-from pixrs.spec.values import Parity
-
-PARITIES: tuple[Parity, ...] = get_args(Parity)  # in the order in which they arrive
+from pixrs.spec.values import PARITIES, Parity
 
 _MOST_PERMUTED = 6  # with more images, only orders near the model's own are tried
 _LOGISTIC = 1.7  # gives the logistic curve a unit Gaussian's width; its tails stay heavier
@@ -92,6 +90,11 @@ class Geometry:
         """The log weight of one order."""
         images, kinds = np.array(order), np.array([PARITIES.index(p) for p in parities])
         return float(_scores(images[None], kinds[None], self.before, self.parity)[0, 0])
+
+
+def geometries(lens: Lens) -> list[Geometry]:
+    """The evidence for each source."""
+    return [Geometry(centered_positions(source, lens.center)) for source in lens.sources]
 
 
 def _scores(orders: Ints, patterns: Ints, before: Floats, parity: Floats) -> Floats:

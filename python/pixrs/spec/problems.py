@@ -27,6 +27,11 @@ class Problems:
         if len(self.messages) >= MAX_PROBLEMS:
             self.fail()
 
+    def stop(self, place: str | Iterable[str], message: str) -> NoReturn:
+        """Note a fault past which nothing can be read, and raise the error."""
+        self.add(place, message)
+        self.fail()
+
     def fail(self) -> NoReturn:
         """Raise the error."""
         count = len(self.messages)

@@ -14,7 +14,7 @@ from pixrs.spec.text import listing, printable
 _CLEAR_ODDS = 200.0  # against a listed order, before it is called wrong
 _SURE = 0.75  # below this, an order that pixrs chose draws a warning
 _USUAL_RADII = (0.02, 80.0)  # arcsec
-_USUAL_H0 = (30.0, 150.0)
+USUAL_H0 = (30.0, 150.0)
 
 
 class Review(NamedTuple):
@@ -54,7 +54,7 @@ def _assumed_h0(spec: ResolvedSpec) -> Iterator[str]:
 
 def _odd_h0(spec: ResolvedSpec) -> Iterator[str]:
     low, high, words = _h0_range(spec)
-    if high < _USUAL_H0[0] or low > _USUAL_H0[1]:
+    if high < USUAL_H0[0] or low > USUAL_H0[1]:
         yield (
             f'The input sets {words}, far from any measurement. "h0" is in km/s/Mpc (about 70) '
             'and "hubble_time" in Gyr (about 14): check which you meant.'
@@ -153,8 +153,8 @@ def _tight_maps(spec: ResolvedSpec) -> Iterator[str]:
         return -1e-9 * lens.maprad <= margin < lens.pixel_size * (1 - 1e-9)
 
     if tight := [lens.name for lens in spec.lenses if is_tight(lens)]:
-        preset = ', or leave it out and use "preset": "calibrated"'
         yield (
             f"{listing(tight)}: the outermost image is less than a pixel from the edge of the map, "
-            f'which leaves little mass outside it and pushes H0 up. Raise "maprad"{preset}.'
+            'which leaves little mass outside it and pushes H0 up. Use "preset": "calibrated" '
+            'with no "maprad", or raise "maprad".'
         )

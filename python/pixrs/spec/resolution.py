@@ -4,11 +4,11 @@ from itertools import islice
 from typing import Any
 
 from pixrs.errors import SpecError
-from pixrs.spec.centering import centered_keys, positions, shifted
+from pixrs.spec.centering import centered_keys, shifted
 from pixrs.spec.cosmology import H0_TIMES_HUBBLE_TIME
 from pixrs.spec.delays import forward
 from pixrs.spec.node import Node
-from pixrs.spec.ordering import Geometry, Ordering, listed_parities, ranked_orders
+from pixrs.spec.ordering import Geometry, Ordering, geometries, listed_parities, ranked_orders
 from pixrs.spec.presets import PRESETS, Preset
 from pixrs.spec.problems import Problems
 from pixrs.spec.resolved import (
@@ -26,13 +26,17 @@ from pixrs.spec.validation import build
 ASSUMED_H0 = 70.0  # km/s/Mpc, when no delay is measured
 
 
-def resolve(spec: Spec) -> ResolvedSpec:
-    """The spec with its preset applied and every default stated. Resolving again changes nothing."""
+def resolve(spec: Spec, *, apply_preset: bool = True) -> ResolvedSpec:
+    """The spec with every default stated. Resolving it again changes nothing.
+
+    One that was written out resolved has had its preset applied, and a key that it lacks was not
+    yet invented: the preset of today must not switch that on.
+    """
     if isinstance(spec, ResolvedSpec):
         return spec
     if not isinstance(spec, Spec):
         raise SpecError(f"A pixrs.Spec is needed, such as Spec(lenses=[…]), not {shown(spec)}.")
-    preset = PRESETS[spec.preset]
+    preset = PRESETS[spec.preset] if apply_preset else Preset(PRESETS[spec.preset].maprad)
     problems = Problems(f'With the defaults of the preset "{spec.preset}", the input')
     lenses = [_with_preset(lens, preset) for lens in spec.lenses]
     spec = build(Spec, spec.given() | {"lenses": lenses}, problems)
@@ -64,15 +68,33 @@ def _all_settings(node: Node) -> dict[str, Any]:
 
 def _with_preset(lens: Lens, preset: Preset) -> dict[str, Any]:
     priors = _all_settings(Priors.derived()) | dict(preset.priors) | lens.priors.given()
-    return dict(preset.lens) | lens.given() | {"priors": priors}
+    keys = dict(preset.lens) | lens.given() | {"priors": priors}
+    if lens.shear:
+        keys["shear"] = dict(preset.lens.get("shear") or {}) | lens.shear.given()
+    return keys
 
 
-def in_arrival_order(source: Source, center: Center | None) -> Source:
-    """The source with its images named, in order and with their parities."""
-    if source.order == "listed":
-        listed = Ordering(tuple(range(len(source.images))), listed_parities(source) or ())
-        return Source.derived(listed.applied(source), order_found=source.order_found)
-    geometry = Geometry(positions(source, center))
+def with_orders_found(spec: Spec) -> Spec:
+    """The spec with every source listed in arrival order, and no other default filled in."""
+    lenses = tuple(lens.derived(lens, sources=_in_arrival_order(lens)) for lens in spec.lenses)
+    return spec if spec.is_resolved else Spec.derived(spec, lenses=lenses)
+
+
+def _in_arrival_order(lens: Lens) -> tuple[Source, ...]:
+    """The lens's sources with their images named, in order and with their parities."""
+    shapes = geometries(lens) if any(source.order == "auto" for source in lens.sources) else []
+    return tuple(
+        _as_listed(source) if source.order == "listed" else _as_found(source, shapes[i])
+        for i, source in enumerate(lens.sources)
+    )
+
+
+def _as_listed(source: Source) -> Source:
+    listed = Ordering(tuple(range(len(source.images))), listed_parities(source) or ())
+    return Source.derived(source, images=listed.applied(source).images)
+
+
+def _as_found(source: Source, geometry: Geometry) -> Source:
     best, *others = islice(ranked_orders(source, geometry, informed=True), 2)
     runner_up = tuple(source.image_names[i] for other in others for i in other.images)
     found = OrderFound.derived(confidence=round(best.weight, 3), runner_up=runner_up)
@@ -80,7 +102,6 @@ def in_arrival_order(source: Source, center: Center | None) -> Source:
 
 
 def _resolve_source(source: Source, name: str, center: Center | None) -> ResolvedSource:
-    source = in_arrival_order(source, center)
     keys = _stated(source) | {"name": name}
     keys["images"] = tuple(ResolvedImage.derived(**centered_keys(i, center)) for i in source.images)
     keys["delays"] = tuple(forward(delay, source.image_names) for delay in source.delays)
@@ -100,7 +121,7 @@ def sky_only(center: Center | None) -> Center | None:
 def _resolve_lens(lens: Lens, name: str, preset: Preset) -> ResolvedLens:
     sources = tuple(
         _resolve_source(source, source.name or str(i), lens.center)
-        for i, source in enumerate(lens.sources, 1)
+        for i, source in enumerate(_in_arrival_order(lens), 1)
     )
     keys = _all_settings(lens) | {"name": name, "sources": sources, "center": sky_only(lens.center)}
     keys["maprad"] = lens.maprad or max(

@@ -2,30 +2,34 @@
 
 import math
 import re
+import warnings
+from contextlib import suppress
 
 from pixrs.spec.text import parse_number, plain, shown
 
 ARCSEC_PER_DEGREE = 3600.0
 
-_SEXAGESIMAL = re.compile(
-    r"([+-]?)\s*(\d{1,3})\s*([:hd°º\s])\s*(\d{1,2}(?:\.\d*)?)\s*[:m'′’\s]?"
-    r"\s*(?:(?<=[:m'′’\s])(\d{1,2}(?:\.\d*)?)\s*(?:s|\"|″|”|'')?)?"
-)
+_MARKS = str.maketrans({"º": "d", "°": "d", ",": "."} | dict.fromkeys("'′’", "m"))
+_SEXAGESIMAL = r"[+-]?\d+([:hd ])[\d.:ms ]*\d[ms]?|\d[\d.]*h"
 
 
 def parse_angle(text: str, *, hours: bool) -> float:
     """Degrees from decimal degrees or sexagesimal, which is in hours if `hours` and unmarked."""
     word = plain(text).strip().lower()
-    degrees = parse_number(re.sub(r"\s*(deg|d|°)$", "", word))
+    degrees = parse_number(re.sub(r" ?(deg|d|°)$", "", word))
     if degrees is not None:
         return degrees
-    match = _SEXAGESIMAL.fullmatch(word.replace(",", ".")) if len(word) < 60 else None
-    if not match or float(match[4]) >= 60 or float(match[5] or 0) >= 60:
-        example = "11:18:16.95" if hours else "+07:45:58.5"
-        raise ValueError(f'{shown(text)} is not an angle; give degrees, or the form "{example}"')
-    size = int(match[2]) + float(match[4]) / 60 + float(match[5] or 0) / 3600
-    in_hours = match[3] == "h" or (hours and match[3] not in "d°º")
-    return size * (15 if in_hours else 1) * (-1 if match[1] == "-" else 1)
+    word = re.sub(r"[\"″”]|['′’]{2}", "s", word[:60]).translate(_MARKS)
+    word = re.sub(r"s\.(\d+)$", r".\1s", re.sub(r"(?<=[-+:hdm])\s+", "", word))
+    if match := re.fullmatch(_SEXAGESIMAL, word):
+        from astropy.coordinates import Angle
+
+        # Astropy only warns of 60 minutes or 24 hours.
+        with suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
+            unit = "hourangle" if hours and match[1] != "d" else "deg"
+            return float(Angle(word, unit=unit).deg)
+    example = "11:18:16.95" if hours else "+07:45:58.5"
+    raise ValueError(f'{shown(text)} is not an angle; give degrees, or the form "{example}"')
 
 
 def offset(ra: float, dec: float, ra0: float, dec0: float) -> tuple[float, float]:

@@ -79,6 +79,11 @@ def may_be_thousands(text: str, marks: str = ",") -> bool:
     return bool(re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}[{marks}]\d{{3}}", plain(text).strip()))
 
 
+def normal_key(key: object) -> str:
+    """A key as pixrs spells it, whatever its letter case and spacing."""
+    return "_".join(plain(str(key)).lower().replace("-", " ").split()).removesuffix("_")
+
+
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` is most likely a slip for."""
     word, known = word[:60].lower(), list(known)

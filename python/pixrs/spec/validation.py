@@ -9,17 +9,18 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, NamedTuple, TypeVar, cast, get_args, get_origin
 
-from pydantic import ValidationError
+from pydantic_core import SchemaValidator, ValidationError, core_schema
 
 from pixrs.spec import limits
 from pixrs.spec.checks import check
 from pixrs.spec.node import Node
 from pixrs.spec.problems import KeyPath, Problems
-from pixrs.spec.text import listing, nearest, printable, shown
+from pixrs.spec.text import listing, nearest, normal_key, printable, shown
 from pixrs.spec.types import Center, Lens, Spec
 
 N = TypeVar("N", bound=Node)
 
+_FILE_KEYS = ("$schema", "resolved")  # about the file, and no part of the spec in it
 _ITEM = {
     "lenses": "lens",
     "sources": "source",
@@ -50,6 +51,10 @@ _SYNONYMS = {
     "vdisp": ("velocity_dispersion",),
     "theta_e": ("einstein_radius",),
     "comment": ("note",),
+    "description": ("note",),
+    "om0": ("omega_m",),
+    "ode0": ("omega_lambda",),
+    "hubble_constant": ("h0",),
 }
 
 # What an unreadable key counts as, so that it draws no second complaint.
@@ -61,6 +66,11 @@ _STAND_INS: dict[str, Any] = dict.fromkeys(("x", "y", "ra", "dec", "z", "z_lens"
     "lenses": (),
 }
 _VITAL = ("file", "values", "expansion")  # optional keys without which their object is nonsense
+
+
+def most_items(key: str) -> int:
+    """The limit on a list of objects."""
+    return _MOST.get(key, limits.MAX_ITEMS)
 
 
 class Repeated(dict[str, Any]):
@@ -99,8 +109,18 @@ def _homes(key: str, kind: type[Node] = Spec, where: str = "at the top of the fi
     return found
 
 
-def _normal(key: object) -> str:
-    return "_".join(str(key).lower().replace("-", " ").split()).removesuffix("_")
+@cache
+def _validator(kind: type[Node]) -> SchemaValidator:
+    """Checks the keys of one object. The objects that they hold have been built already.
+
+    The models' own validators would add a tenth of a second to start-up, looking for plugins.
+    """
+    fields = {}
+    for key, entry in _keys(kind).items():
+        metadata = kind.model_fields[entry.field].metadata
+        schema = metadata[0].validator if metadata else core_schema.any_schema()
+        fields[key] = core_schema.typed_dict_field(schema, required=False)
+    return SchemaValidator(core_schema.typed_dict_schema(fields))
 
 
 class _Place(NamedTuple):
@@ -113,7 +133,9 @@ class _Place(NamedTuple):
     def item(self, index: int, item: object) -> "_Place":
         keys = item.given() if isinstance(item, Node) else item
         names = (
-            (v for k, v in keys.items() if _normal(k) == "name") if isinstance(keys, dict) else ()
+            (v for k, v in keys.items() if normal_key(k) == "name")
+            if isinstance(keys, dict)
+            else ()
         )
         name = next(iter(names), None)
         label = shown(name) if isinstance(name, str) else str(index + 1)
@@ -125,8 +147,8 @@ class _Builder:
         self.problems, self.locate = problems, locate
         self.slots: dict[KeyPath, list[_Place]] = {}
 
-    def fault(self, place: _Place, message: str) -> None:
-        self.problems.add((self.locate(place.path), *place.words), message)
+    def fault(self, place: _Place, message: str, *key: str) -> None:
+        self.problems.add((self.locate((*place.path, *key)), *place.words), message)
 
     def node(self, kind: type[Node], data: Any, place: _Place) -> Node | None:
         """The object, or what can be made of it, or None."""
@@ -156,21 +178,21 @@ class _Builder:
     def known_keys(
         self, kind: type[Node], data: Mapping[Any, Any], place: _Place
     ) -> dict[str, Any]:
-        """`data` under its proper keys, with a misspelt key taken for the one that it is nearest."""
+        """`data` under its proper keys. A misspelt key is taken for the nearest known one."""
         keys, values, unknown = _keys(kind), {}, {}
         repeats = list(data.repeats) if isinstance(data, Repeated) else []
         for written, value in data.items():
-            key = _normal(written)
+            key = normal_key(written)
             if key in values:
                 repeats.append(key)
             if key in keys:
                 values[key] = value
-            elif (kind, key) != (Spec, "$schema"):
+            elif kind is not Spec or key not in _FILE_KEYS:
                 unknown[str(written)] = value
         for key in repeats:
-            self.fault(place, f"the key {shown(key)} appears twice; remove the duplicate")
+            self.fault(place, f"the key {shown(key)} appears twice; remove the duplicate", key)
         for written, value in unknown.items():
-            key = _normal(written)
+            key = normal_key(written)
             guess = next((word for word in _SYNONYMS.get(key, ()) if word in keys), None)
             if not guess and (homes := _homes(key)):
                 hint = f"it belongs {' or '.join(homes[:3])}"
@@ -179,7 +201,7 @@ class _Builder:
                 values.setdefault(guess, value)
             else:
                 hint = f"the keys here are {listing(keys, most=20)}"
-            self.fault(place, f"unknown key {shown(written)}; {hint}")
+            self.fault(place, f"unknown key {shown(written)}; {hint}", key)
         return values
 
     def inner(self, key: _Key, value: Any, place: _Place) -> Any:
@@ -196,7 +218,7 @@ class _Builder:
             if node := self.node(key.inner, value, place):
                 return node
             raise _UnreadableError
-        most = _MOST.get(key.field, limits.MAX_ITEMS)
+        most = most_items(key.field)
         if not isinstance(value, list | tuple):
             self.fault(place, f"must be a list, […], not {shown(value)}")
         elif len(value) > most:
@@ -216,26 +238,27 @@ class _Builder:
         self, kind: type[Node], values: dict[str, Any], broken: set[str], place: _Place
     ) -> Node | None:
         keys = _keys(kind)
-        readable = {key: value for key, value in values.items() if key not in broken}
+        for key in keys:
+            if keys[key].required and key not in values:
+                self.fault(place, f'the key "{key}" is missing')
+                broken.add(key)
+
+        def read() -> dict[str, Any]:
+            readable = {key: value for key, value in values.items() if key not in broken}
+            return dict(_validator(kind).validate_python(readable))
+
         try:
-            node = kind.model_validate(readable)
-            if not broken:
-                return node
+            found = read()
         except ValidationError as error:
             for detail in error.errors():
-                key = _normal(detail["loc"][0])
-                if detail["type"] != "missing":
-                    self.fault(place.key(key), detail["msg"].removeprefix("Value error, "))
-                elif key not in broken:
-                    self.fault(place, f'the key "{key}" is missing')
+                key = str(detail["loc"][0])
+                self.fault(place.key(key), detail["msg"].removeprefix("Value error, "))
                 broken.add(key)
+            found = read()
         if any(key not in _STAND_INS and (keys[key].required or key in _VITAL) for key in broken):
             return None
-        rest = {}
-        for key in readable.keys() - broken:
-            readers = kind.model_fields[keys[key].field].metadata
-            rest[keys[key].field] = readers[0].read(values[key]) if readers else values[key]
-        return kind.derived(**rest | {key: _STAND_INS[key] for key in broken if key in _STAND_INS})
+        found |= {key: _STAND_INS[key] for key in broken if key in _STAND_INS}
+        return kind.derived(**{keys[key].field: value for key, value in found.items()})
 
     def within(self, place: _Place, path: KeyPath) -> _Place:
         """The place of a finding. An index counts only the items that could be built."""
@@ -254,7 +277,9 @@ def _image_count(sources: object) -> int:
         keys = source.given() if isinstance(source, Node) else source
         for key, images in keys.items() if isinstance(keys, Mapping) else ():
             count += (
-                len(images) if _normal(key) == "images" and isinstance(images, list | tuple) else 0
+                len(images)
+                if normal_key(key) == "images" and isinstance(images, list | tuple)
+                else 0
             )
     return count
 
@@ -263,14 +288,13 @@ def build(
     kind: type[N],
     data: Any,
     problems: Problems | None = None,
-    lines: Mapping[KeyPath, str] | None = None,
+    line_of: Callable[[KeyPath], str | None] = lambda path: None,
 ) -> N:
-    """The object that `data` describes. `lines` says where in a file some of its parts stood."""
+    """The object that `data` describes. `line_of` says where in a file some of its parts stood."""
     problems = problems or Problems()
 
     def locate(path: KeyPath) -> str:
-        prefixes = (path[:n] for n in range(len(path), 0, -1))
-        return next((lines[p] for p in prefixes if lines and p in lines), "")
+        return next(filter(None, (line_of(path[:n]) for n in range(len(path), 0, -1))), "")
 
     name = data.get("name") if isinstance(data, dict) else None
     title = kind.__name__ + (f' "{printable(name)}"' if isinstance(name, str) else "")
@@ -278,8 +302,7 @@ def build(
     try:
         data = kind.expand(data)
     except ValueError as error:
-        problems.add(place.words, str(error))
-        problems.fail()
+        problems.stop(place.words, str(error))
     node = _Builder(problems, locate).node(kind, data, place)
     problems.check()
     return cast(N, node)

@@ -5,7 +5,7 @@ import numbers
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
 from pydantic_core import core_schema
@@ -16,6 +16,7 @@ from pixrs.spec.sky import parse_angle
 from pixrs.spec.text import listing, may_be_thousands, nearest, parse_number, shown
 
 Parity = Literal["min", "saddle", "max"]
+PARITIES: tuple[Parity, ...] = get_args(Parity)  # in the order in which they arrive
 Range = tuple[float, float]
 OpenRange = tuple[float | None, float | None]
 Grid = tuple[tuple[float, ...], ...]
@@ -30,8 +31,12 @@ class Kind:
     read: Callable[[Any], Any]
     schema: dict[str, Any]
 
-    def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
+    @property
+    def validator(self) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.read)
+
+    def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
+        return self.validator
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
         return dict(self.schema)
@@ -110,7 +115,7 @@ def integer(least: int, most: int) -> Kind:
 
 
 def _is_sequence(value: Any) -> bool:
-    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 def pair(end: Kind, form: str) -> Kind:
@@ -121,7 +126,8 @@ def pair(end: Kind, form: str) -> Kind:
             split = isinstance(value, list) and len(value) in (3, 4)
             hint = "; write decimals with a point, not a comma" * split
             raise ValueError(f"must be {form}, not {shown(value)}{hint}")
-        return end.read(value[0]), end.read(value[1])
+        first, second = value
+        return end.read(first), end.read(second)
 
     return Kind(read, {"type": "array", "items": end.schema, "minItems": 2, "maxItems": 2})
 
@@ -156,7 +162,21 @@ def closed_range(end: Kind) -> Kind:
 
 def number_or_range(end: Kind) -> Kind:
     """A number, or `[low, high]` with null for an open end."""
-    return one_or_two(end, ordered(optional(end)))
+
+    def read_end(value: Any) -> Any:
+        if isinstance(value, float) and math.isinf(value):
+            raise ValueError("must be finite; for an open end write null (None in Python)")
+        return None if value is None else end.read(value)
+
+    ends = ordered(Kind(read_end, optional(end).schema))
+
+    def read(value: Any) -> Any:
+        # For a quantity that can only be positive, 0 is an open end too.
+        if "exclusiveMinimum" in end.schema and len(value) == 2 and shown(value[0]) in ("0", "0.0"):
+            value = None, value[1]
+        return ends.read(value)
+
+    return one_or_two(end, Kind(read, ends.schema))
 
 
 def bounds(value: float | OpenRange | None, lowest: float = -math.inf) -> Range:

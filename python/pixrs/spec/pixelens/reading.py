@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from pixrs.spec import limits
 from pixrs.spec.cosmology import Cosmology
-from pixrs.spec.ordering import PARITIES
 from pixrs.spec.presets import wide_maprad
 from pixrs.spec.problems import KeyPath, Problems
 from pixrs.spec.text import may_be_thousands, nearest, parse_number, plain, printable, shown
 from pixrs.spec.types import Lens, Priors, Shear, Spec
 from pixrs.spec.validation import build
+from pixrs.spec.values import PARITIES
 
 LONGEST_EXACT_DELAY = 1000.0  # days; PixeLens takes a longer one as a lower limit
 H0_WHEN_G_IS_NEGATIVE = (50.0, 90.0)
@@ -176,8 +176,7 @@ class _Parser:
 
     def start_object(self, word: _Word) -> None:
         if len(self.objects) == limits.MAX_LENSES:
-            self.problems.add(word.place, f"over the limit of {limits.MAX_LENSES:,} lenses")
-            self.problems.fail()
+            self.problems.stop(word.place, f"over the limit of {limits.MAX_LENSES:,} lenses")
         named = self.at < len(self.words) and self.words[self.at].keyword not in ("symm", "pixrad")
         self.objects.append(_Object(self.words[self.at - 1 + named], ("lenses", len(self.objects))))
         self.lines[self.objects[-1].path] = f"line {word.line}"
@@ -298,7 +297,7 @@ class _Parser:
             data |= {"hubble_time": g} if g > 0 else {"h0": H0_WHEN_G_IS_NEGATIVE}
         if self.caveats:
             data["caveats"] = [caveat[0].upper() + caveat[1:] for caveat in self.caveats]
-        spec = build(Spec, data, self.problems, self.lines)
+        spec = build(Spec, data, self.problems, self.lines.get)
 
         ratios = tuple(
             spec.cosmology.distance_ratio(lens.z_lens, lens.sources[0].z) if raw.is_cluster else 1.0

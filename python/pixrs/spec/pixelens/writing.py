@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 from pixrs.errors import SpecError
 from pixrs.spec.delays import closure, steps_of
-from pixrs.spec.ordering import PARITIES
 from pixrs.spec.pixelens.reading import (
     H0_WHEN_G_IS_NEGATIVE,
     LONGEST_EXACT_DELAY,
@@ -16,6 +15,7 @@ from pixrs.spec.pixelens.reading import (
 from pixrs.spec.resolved import ResolvedLens, ResolvedSource, ResolvedSpec
 from pixrs.spec.text import listing, printable
 from pixrs.spec.types import Priors
+from pixrs.spec.values import PARITIES
 
 
 def format_pixelens(spec: ResolvedSpec) -> tuple[str, tuple[str, ...]]:

@@ -1,0 +1,79 @@
+"""The lines of a table's text, and the cells of a line."""
+
+import csv
+import re
+from typing import NamedTuple
+
+from pixrs.spec.problems import Problems
+from pixrs.spec.tables.headings import without_markup
+from pixrs.spec.tables.table import check_length
+from pixrs.spec.text import plain
+
+SPACES = " "
+DELIMITERS = ("\t", ";", "|", "&", ",", SPACES)
+
+_COMMENT = re.compile(r"\s*(?:#+|%+|//|!)")
+_RULE = re.compile(r"[\W_]*|\\(?:\w*line|\w+rule|begin|end\w*|startdata|label|centering)\b.*")
+_STARTS_A_NUMBER = re.compile(r"[\s≡=+'-]*[.,]?\d")
+# A word takes along any unit in brackets, or error bar, that follows it.
+_WORD = re.compile(
+    r'"[^"]*"(?!\S)|(?i:(?:lens|lensing|main) (?:galaxy|cent(?:re|er)))'
+    r"|\S+(?: ?[(\[][^)\]]{0,40}[)\]]|(?<=\d) +(?:±|\+/?-) *[\d.,]+|(?:(?<=\d±)|(?<=\d\+/-)) +\S+)*"
+)
+_LONGEST_LINE = 5_000
+
+
+class Line(NamedTuple):
+    """A line that holds more than blanks and rules."""
+
+    number: int
+    text: str  # with any comment mark at its start turned into spaces
+    is_comment: bool
+
+    @property
+    def place(self) -> str:
+        return f"line {self.number}"
+
+
+class Cell(NamedTuple):
+    """A cell's text, and where it stands if its line is separated by spaces."""
+
+    text: str
+    start: int = 0
+    end: int = 0
+
+    @property
+    def is_number(self) -> bool:
+        return bool(_STARTS_A_NUMBER.match(self.text))
+
+
+def lines_of(text: str, problems: Problems) -> list[Line]:
+    """The lines of `text`, without the comments at their ends."""
+    raw, lines = plain(text).split("\n"), []
+    check_length(len(raw) - raw.count(""), problems)
+    for number, line in ((number, line) for number, line in enumerate(raw, 1) if line):
+        if len(line) > _LONGEST_LINE:
+            problems.stop(f"line {number}", "is too long to be a row of a table of images")
+        mark = _COMMENT.match(line)
+        line = (
+            " " * mark.end() + line[mark.end() :] if mark else re.sub(r"\s#(\s.*|\D.*)", "", line)
+        )
+        if not _RULE.fullmatch(line.strip()):
+            lines.append(Line(number, line.partition("\\\\")[0].rstrip(" "), bool(mark)))
+    return lines
+
+
+def split(line: Line, delimiter: str) -> list[Cell]:
+    """The cells of a line."""
+    if delimiter == SPACES:
+        return [
+            Cell(without_markup(re.sub(r'^"(.*)"$', r"\1", word[0])), *word.span())
+            for word in _WORD.finditer(line.text.expandtabs())
+        ]
+    cells = next(csv.reader([line.text.lstrip(" ")], delimiter=delimiter, skipinitialspace=True))
+    return [Cell(without_markup(cell)) for cell in cells]
+
+
+def is_data(cells: list[Cell]) -> bool:
+    """Whether there are numbers enough for a position."""
+    return sum(cell.is_number for cell in cells) >= 2

@@ -1,0 +1,31 @@
+"""A table of images as rows of text, whatever it came from."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pixrs.spec.limits import MAX_ROWS
+from pixrs.spec.problems import Problems
+
+
+class Row(NamedTuple):
+    """One cell for each heading."""
+
+    place: str  # such as "line 7"
+    cells: list[str]
+
+
+@dataclass
+class Table:
+    """Headings and rows, and what was assumed in finding them."""
+
+    headings: list[str]
+    rows: list[Row]
+    place: str = ""  # of the headings
+    notes: list[str] = field(default_factory=list)
+    origin: tuple[float, float] | None = None  # RA and Dec from which offsets are measured
+
+
+def check_length(rows: int, problems: Problems) -> None:
+    """Refuse a long table before any time is spent on it."""
+    if rows > MAX_ROWS:
+        problems.stop("", f"the table has {rows:,} rows, over the limit of {MAX_ROWS:,}")
