@@ -6,6 +6,7 @@ from pixrs.constraints.assembly import assemble
 from pixrs.constraints.grid import Grid
 from pixrs.constraints.power_law import ring_ratios
 from pixrs.spec import resolve
+from scipy.sparse import csr_array
 
 EVERY_MASS = {
     "point_masses": [{"x": 3.0, "y": -1.0, "einstein_radius": [0, 0.3]}],
@@ -34,9 +35,30 @@ def test_the_operators_are_each_others_derivatives(symmetric):
 
 
 def test_constraints_know_their_kind_and_their_image():
-    names = {str(constraint) for constraint in program_of(quad(), h0=[50, 90]).constraints}
-    assert {"images (image A2)", "delays (C to A1)", "order (A1 to A2)", "h0", "shear"} <= names
-    assert "order (C to A1)" not in names
+    names = {(c.kind, c.label, c.source) for c in program_of(quad(), h0=[50, 90]).constraints}
+    assert {("images", "A2", 0), ("order", "A1 before A2", 0), ("h0", "", None)} <= names
+    assert ("delays", "from C to A1 (13.3 days)", 0) in names
+    assert ("order", "C before A1", 0) not in names
+
+
+@pytest.mark.parametrize(
+    "priors",
+    [
+        {},
+        {"smoothing": "pixelens", "gradient_cone": 90, "smooth_center": True},
+        {"max_skew": 0, "elongation": 1, "ring_slope": [1, 1]},
+        {"min_steepness": 0, "ring_slope": [0, 1.3], "max_skew": None},
+    ],
+)
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_no_row_repeats_another_and_local_priors_stay_short(priors, symmetric):
+    program = program_of(quad(priors=priors, symmetric=symmetric))
+    block = program.block()
+    rows = csr_array((block.values, block.indices, block.indptr)).toarray()
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    assert np.abs(np.triu(rows @ rows.T, 1)).max() < 1 - 1e-9
+    local = [c for c in program.constraints if c.kind in ("smoothing", "gradient_cone")]
+    assert max(c.limits.lengths.max() for c in local) <= 9
 
 
 def test_a_kind_can_be_dropped():

@@ -90,7 +90,7 @@ def min_steepness(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint
     ratios = ((outer - 1).clip(1) / outer) ** slope
     excess = _ring_excess(unknowns.grid, ratios)
     if lens.priors.ring_slope:  # Long rows are costly, so leave out those that it implies.
-        excess = excess[ratios < ring_ratios(unknowns.grid, lens.priors.ring_slope[0])]
+        excess = excess[ratios < ring_ratios(unknowns.grid, lens.priors.ring_slope[0]) - 1e-12]
     if len(excess):
         yield Constraint("min_steepness", Rows.dense(excess, upper=0.0))
 

@@ -1,6 +1,7 @@
 """A small set of a lens's constraints that no model meets, and its description."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 
@@ -12,20 +13,21 @@ from pixrs.spec import ResolvedLens
 from pixrs.spec.node import Node
 from pixrs.spec.text import listing
 
-# Coarse groups go first, because dropping one settles many constraints with one trial.
-_GROUPINGS: tuple[Callable[[Constraint], Hashable], ...] = (
+# Groups to try dropping, in turn; None leaves a constraint for later. Coarse groups go first,
+# since one trial settles many constraints, and data before priors, to point at few images.
+_GROUPINGS: tuple[Callable[[Constraint], Hashable | None], ...] = (
     lambda c: c.source,
-    lambda c: c.source is not None and c.kind,
-    lambda c: c.source is not None and (c.source, c.kind, c.label),
-    lambda c: (c.source, c.kind, c.label),
+    lambda c: None if c.source is None else c.kind,
+    lambda c: None if c.source is None else (c.source, c.kind, c.label),
+    lambda c: None if c.kind == NON_NEGATIVE else (c.source, c.kind, c.label),
 )
 _DATA = {
-    "images": "the position of image",
-    "order": "the arrival order",
-    "delays": "the delay",
-    "parity": "the parity of image",
-    "elongation": 'the limit on "elongation" of image',
-    "position": 'the "position" box',
+    "images": ("the position of image", "the positions of images"),
+    "order": ("the arrival order", "the arrival order"),
+    "delays": ("the delay", "the delays"),
+    "parity": ("the parity of image", "the parities of images"),
+    "elongation": ('the "elongation" of image', 'the "elongation" of images'),
+    "position": ('the "position" box', ""),
 }
 
 
@@ -36,12 +38,10 @@ def find_conflict(program: LensProgram, trials: Trials) -> LensProgram:
     for grouping in _GROUPINGS:
         groups = defaultdict(set)
         for constraint in program.constraints:
-            if constraint.kind != NON_NEGATIVE:
-                groups[grouping(constraint)].add(constraint)
-        # Data are dropped before priors, which points to the fewest images. The priors that the
-        # paper always has come first in a program, and so go last.
-        for key, group in reversed(groups.items()):
-            if key is None or key is False or frozenset(group) in needed:
+            if (key := grouping(constraint)) is not None:
+                groups[key].add(constraint)
+        for group in reversed(groups.values()):
+            if frozenset(group) in needed:
                 continue
             if trials.time_is_up():
                 return program
@@ -62,7 +62,8 @@ def describe_conflict(conflict: LensProgram) -> Iterator[str]:
         names = listing(dict.fromkeys(filter(None, found)))
         if source is not None:
             whose = f"source {listing([lens.sources[source].name])}: " * (len(lens.sources) > 1)
-            yield f"{whose}{_DATA[kind]} {names}".rstrip()
+            one, several = _DATA[kind]
+            yield f"{whose}{several if len(set(found)) > 1 else one} {names}".rstrip()
         elif kind != NON_NEGATIVE:
             yield _setting(lens, kind) + f" ({names})" * bool(names)
     shape = "a symmetric" if lens.symmetric else "an asymmetric"
@@ -76,7 +77,9 @@ def _setting(lens: ResolvedLens, key: str) -> str:
     """A key of the lens file, with its value if that is short."""
     value = getattr(lens.priors, key, None)
     value = getattr(lens, key, None) if value is None else value
+    if key in ("stellar_map", "constraints"):
+        value = None
     if isinstance(value, Node):
         value = {name: item for name, item in value.to_dict().items() if name != "note"}
-    text = json.dumps(value, default=lambda _: " " * 80)
+    text = re.sub(r"\d+\.\d+", lambda n: f"{float(n[0]):.4g}", json.dumps(value, default=str))
     return f'"{key}": {text}' if value is not None and len(text) < 60 else f'"{key}"'
