@@ -17,13 +17,13 @@ from pixrs.constraints.assembly import hubble_key
 from pixrs.ensemble import Ensemble, LensModels
 from pixrs.errors import PixrsWarning
 from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Review, review
+from pixrs.spec.remarks import USUAL_H0
 from pixrs.spec.text import listing
 from pixrs.spec.values import Range
 
 # A quantity is pressed against a bound when its median is this near, as a share of its range.
 _PRESSED = 0.1
 _FEWEST_TO_JUDGE = 20  # models
-USUAL_H0 = (30.0, 150.0)
 
 
 def review_ensemble(ensemble: Ensemble) -> Review:
