@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from pixrs.errors import InfeasibleError, NumericalError, PixrsError, PixrsWarning, SpecError
 
 if TYPE_CHECKING:
+    from pixrs import plot as plot
     from pixrs._core import __version__ as __version__
     from pixrs.ensemble import Ensemble as Ensemble
     from pixrs.ensemble import load as load
@@ -43,9 +44,11 @@ __all__ += _HOME
 if not TYPE_CHECKING:
 
     def __getattr__(name):
+        if name == "plot":
+            return import_module("pixrs.plot")
         if name not in _HOME:
             raise AttributeError(f"module 'pixrs' has no attribute {name!r}")
         return getattr(import_module(f"pixrs.{_HOME[name]}"), name)
 
     def __dir__():
-        return sorted(__all__)
+        return sorted([*__all__, "plot"])

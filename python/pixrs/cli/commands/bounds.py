@@ -1,0 +1,38 @@
+"""Find the exact range of Hubble times that the data and the priors allow.
+
+Gives each lens's own range, the range that they share, and the lens that sets each end. If no
+model fits, it still lists the lenses, and then says why.
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from pixrs.cli import options, study_options
+from pixrs.cli.output import print_json
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_lens_file(parser)
+    options.add_preset(parser)
+    options.add_threads(parser)
+    study_options.add_outputs(parser)
+
+
+def run(args: Namespace) -> None:
+    from pixrs.fitting.feasibility import require_feasible
+    from pixrs.fitting.problem import prepare
+    from pixrs.studies import bounds
+    from pixrs.studies.tables import print_bounds
+
+    study_options.check_plot(args)
+    frame = bounds(args.lens_file, **study_options.given(args, "preset", "threads"))
+    *lenses, joint = frame.drop("joint").to_dicts()
+    if args.json:
+        print_json({"lenses": lenses, "joint": joint})
+    else:
+        print_bounds(frame)
+    if args.plot:
+        from pixrs.studies import plots
+
+        plots.save(plots.bounds, frame, args.plot)
+    if not joint["fits"]:
+        require_feasible(prepare(args.lens_file, preset=args.preset), args.threads)

@@ -1,0 +1,133 @@
+"""`mock`: a lens file with a known H0, and the truth beside it."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from pixrs.atomic import atomic_write, check_writable
+from pixrs.errors import SpecError
+from pixrs.presentation.progress import progress_bar
+from pixrs.spec import H0_TIMES_HUBBLE_TIME, Cosmology, Spec, write_spec
+from pixrs.spec.limits import MAX_LENSES, MAX_SEED
+from pixrs.studies.arguments import check_count, check_number
+from pixrs.studies.mocks.galaxies import BOTH, REAL_SLOPE, Population, families
+from pixrs.studies.mocks.systems import TRUE_H0, Noise, System, check_h0, draw_system, observe
+
+_NOTE = "Mock lenses, made by pixrs mock."
+_COMPOSITE_ONLY = ["stellar_fraction", "effective_radius", "halo_scale_radius"]
+
+
+def mock(
+    output: str | os.PathLike[str],
+    *,
+    lenses: int = 16,
+    family: str = BOTH,
+    quads: float = 0.5,
+    h0: float = TRUE_H0,
+    slope: tuple[float, float] = REAL_SLOPE,
+    shear: float = Population.shear,
+    external_convergence: float = 0.0,
+    position_error: float = 0.0,
+    delay_error: float = 0.0,
+    preset: str = "calibrated",
+    seed: int = 0,
+    overwrite: bool = False,
+    progress: bool = True,
+) -> pl.DataFrame:
+    """Write a lens file of simulated lenses, and return the truth: a row for each lens.
+
+    The truth is saved too, as `<stem>.truth.json`. It needs lenstronomy.
+
+    Args:
+        output: The lens file to write. It may replace an earlier mock.
+        lenses: How many.
+        family: "power-law" for elliptical power laws, "composite" for stars in an NFW halo, or
+            "both" for each in turn.
+        quads: The share of quads. The rest are doubles.
+        h0: The true H0, in km/s/Mpc.
+        slope: Mean and standard deviation of the three-dimensional density slope.
+        shear: The strength of the external shear is uniform from zero to this.
+        external_convergence: Standard deviation of κ_ext, about zero.
+        position_error: Standard deviation of each coordinate of an image, in arcseconds.
+        delay_error: Standard deviation of each delay, in days.
+        preset: The preset that the lens file names.
+        seed: The same seed gives the same galaxies, whatever the errors and H0.
+        overwrite: Whether files that are no mocks may be replaced too.
+        progress: Whether to draw a bar, in a terminal or a notebook.
+    """
+    check_count("lenses", lenses, 1, MAX_LENSES)
+    check_count("seed", seed, 0, MAX_SEED)
+    check_number("quads", quads, 0, 1)
+    check_h0(h0)
+    populations = [Population(f, slope, shear, external_convergence) for f in families(family)]
+    noise, cosmology = Noise(position_error, delay_error), Cosmology().completed()
+    if not isinstance(output, str | os.PathLike):
+        raise SpecError(f"output: expected the path of the lens file to write, not {output!r}")
+    path = Path(output)
+    _check_output(path, overwrite)
+    _check_output(truth_path(path), overwrite)
+
+    made, truths = [], []
+    with progress_bar("Mock lenses", lenses, show=progress) as advance:
+        for number in range(lenses):
+            rng, name = np.random.default_rng([seed, number]), f"mock {number + 1}"
+            count = 4 if number < round(quads * lenses) else 2
+            system = draw_system(populations[number % len(populations)], count, rng)
+            made.append(observe(system, name, cosmology, h0, noise, rng))
+            truths.append(_truth(system, name, cosmology, float(h0)))
+            advance(1)
+
+    write_spec(Spec(note=_NOTE, preset=preset, cosmology=cosmology, lenses=tuple(made)), path)
+    summary = {key: truths[0][key] for key in ("h0", "hubble_time")}
+    with atomic_write(truth_path(path)) as file:
+        record = {"note": _NOTE, **summary, "seed": int(seed), "lenses": truths}
+        file.write(json.dumps(record, indent=2).encode() + b"\n")
+    return pl.DataFrame(truths, schema_overrides=dict.fromkeys(_COMPOSITE_ONLY, pl.Float64))
+
+
+def truth_path(lens_file: Path) -> Path:
+    return lens_file.with_name(f"{lens_file.stem}.truth.json")
+
+
+def _check_output(path: Path, overwrite: bool) -> None:
+    check_writable(path)
+    if path.exists() and not overwrite:
+        with path.open("rb") as file:
+            if _NOTE.encode() not in file.read(2**24):
+                raise SpecError(
+                    f"{path} exists and is not a mock. Choose another name, or ask to overwrite it."
+                )
+
+
+def _truth(system: System, name: str, cosmology: Cosmology, h0: float) -> dict[str, Any]:
+    galaxy, size = system.galaxy, system.einstein_radius
+    stars = galaxy.stars
+    parts = (stars.share, size * stars.radius, size * stars.halo_radius) if stars else [None] * 3
+    return {
+        "lens": name,
+        "family": galaxy.family,
+        "images": len(system.positions),
+        "h0": h0,
+        "hubble_time": H0_TIMES_HUBBLE_TIME / h0,
+        "z_lens": system.z_lens,
+        "z_source": system.z_source,
+        "einstein_radius": size,
+        "slope": galaxy.slope,
+        "einstein_kappa": galaxy.einstein_kappa,
+        "axis_ratio": galaxy.axis_ratio,
+        "major_axis_angle": galaxy.major_axis_angle,
+        "gamma1": galaxy.shear.real,
+        "gamma2": galaxy.shear.imag,
+        "external_convergence": galaxy.external_convergence,
+        **dict(zip(_COMPOSITE_ONLY, parts, strict=True)),
+        "source_x": size * system.images.source.real,
+        "source_y": size * system.images.source.imag,
+        "x": system.positions.real.tolist(),
+        "y": system.positions.imag.tolist(),
+        "days": system.days(cosmology, h0).tolist(),
+        "magnification": system.images.magnifications.tolist(),
+    }

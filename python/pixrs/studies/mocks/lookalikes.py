@@ -1,0 +1,152 @@
+"""Mock lenses that resemble a user's: in redshifts, size, image pattern and what was measured."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from pixrs.arrays import Floats
+from pixrs.errors import SpecError
+from pixrs.spec import Delay, Lens, ResolvedLens, ResolvedSource, ResolvedSpec, Source
+from pixrs.studies.mocks.galaxies import Population, draw_galaxy
+from pixrs.studies.mocks.images import Images, closest_pair
+from pixrs.studies.mocks.systems import GALAXY_ATTEMPTS, System, draw_images, image_at
+
+# Keys that tell of one real galaxy, and would be false of a mock.
+_LENS_FACTS = (
+    "point_masses",
+    "isothermal_spheres",
+    "velocity_dispersion",
+    "stellar_map",
+    "constraints",
+)
+_SETTINGS = ("name", "z_lens", "pixrad", "symmetric", "shear", "external_convergence")
+
+# A galaxy is drawn again, a few times, if it can make nothing this like the real images.
+_LIKE_ENOUGH = 0.15
+_CHOOSY_ATTEMPTS = 4
+
+
+def omissions(spec: ResolvedSpec) -> Iterator[str]:
+    """What the mocks of these lenses lack, in sentences."""
+    for lens in spec.lenses:
+        keys = [key for key in _LENS_FACTS if getattr(lens, key)]
+        keys += ["annulus_density"] * (lens.priors.annulus_density is not None)
+        keys += ["sources' position boxes"] * any(s.position for s in lens.sources)
+        images = [image for source in lens.sources for image in source.images]
+        keys += ["images' own elongation limits"] * any(i.elongation is not None for i in images)
+        keys += ["central images"] * any(image.parity == "max" for image in images)
+        if keys:
+            yield f"{lens.name}: its mocks are fitted without its {', '.join(keys)}."
+        if not lens.symmetric:
+            yield f"{lens.name}: its mocks are single, symmetric galaxies, which it may not be."
+
+
+def lookalike(
+    spec: ResolvedSpec, lens: ResolvedLens, population: Population, h0: float, rng: Generator
+) -> Lens:
+    """A mock of `lens`, with its settings."""
+    factors = dict(zip(lens.sources, spec.source_factors(lens), strict=True))
+    sources = [source for source in lens.sources if len(_outer(source)) > 1]
+    if not sources:
+        raise SpecError(f"{lens.name}: a mock needs a source with two minima or saddles, or more")
+    for attempt in range(GALAXY_ATTEMPTS):
+        galaxy = draw_galaxy(population, rng, lens.shear.angle if lens.shear else None)
+        found = []
+        for source in sources:
+            mass = galaxy.mass * float(factors[sources[0]] / factors[source])
+            unlikeness = partial(_unlikeness, _points(source))
+            images = draw_images(mass, _image_count(lens, source), rng, unlikeness)
+            if not images or (
+                attempt < _CHOOSY_ATTEMPTS and unlikeness(images.points) > _LIKE_ENOUGH
+            ):
+                break
+            found.append(images)
+        else:
+            size = np.abs(_points(sources[0])).mean() / np.abs(found[0].points).mean()
+            mocks = [
+                _observed(
+                    spec, source, System(galaxy, images, size, lens.z_lens, source.z), h0, rng
+                )
+                for source, images in zip(sources, found, strict=True)
+            ]
+            return Lens(
+                **{key: getattr(lens, key) for key in _SETTINGS},
+                maprad=lens.maprad * _reach(mocks) / _reach(sources),
+                priors=lens.priors.replace(annulus_density=None),
+                sources=tuple(mocks),
+            )
+    raise SpecError(f"{lens.name}: no mock galaxy makes images like those of all its sources")
+
+
+def _outer(source: ResolvedSource) -> list[int]:
+    return [number for number, parity in enumerate(source.parities) if parity != "max"]
+
+
+def _points(source: ResolvedSource) -> Any:
+    return source.positions[_outer(source)] @ np.array([1, 1j])
+
+
+def _reach(sources: Any) -> float:
+    return max(math.hypot(image.x, image.y) for source in sources for image in source.images)
+
+
+def _image_count(lens: ResolvedLens, source: ResolvedSource) -> int:
+    """A double or a quad, of which some images may have gone unseen."""
+    most = max(source.parities.count("min"), source.parities.count("saddle"))
+    if most > 2:
+        raise SpecError(
+            f"{lens.name}: source {source.name} has more minima or saddles than a quad, which no "
+            "mock galaxy has. Calibrate without this source."
+        )
+    return 2 * most
+
+
+def _unlikeness(real: Any, mock: Any) -> float:
+    """Compares the spread of radii, which sets the delays, and tells folds from crosses."""
+
+    def shape(points: Any) -> Floats:
+        radii = np.abs(points)
+        return np.array([radii.min() / radii.max(), closest_pair(points) / radii.mean() / 4])
+
+    return float(np.linalg.norm(shape(real) - shape(mock)))
+
+
+def _counterparts(source: ResolvedSource, images: Images) -> dict[int, int]:
+    """For each real image but the maxima, the mock image of the same parity and rank."""
+    pairs: dict[int, int] = {}
+    for parity in ("min", "saddle"):
+        real, mock = (
+            [number for number, own in enumerate(side.parities) if own == parity]
+            for side in (source, images)
+        )
+        pairs |= zip(real, mock, strict=False)
+    return dict(sorted(pairs.items(), key=lambda pair: pair[1]))
+
+
+def _observed(
+    spec: ResolvedSpec, source: ResolvedSource, system: System, h0: float, rng: Generator
+) -> Source:
+    names, days = source.image_names, system.days(spec.cosmology, h0)
+    twin = _counterparts(source, system.images)
+    images = [image_at(names[i], system.positions[j], source.parities[i]) for i, j in twin.items()]
+    delays = []
+    for delay in source.delay_ranges:
+        if delay.low > 0 and delay.earlier in twin and delay.later in twin:
+            first, last = sorted((delay.earlier, delay.later), key=twin.__getitem__)
+            true = float(days[twin[last]] - days[twin[first]])
+            # The range keeps its proportions, and the truth lies anywhere within it.
+            scale = true / rng.uniform(delay.low, min(delay.high, 3 * delay.low))
+            high = scale * delay.high if math.isfinite(delay.high) else None
+            stated = true if delay.exact else (scale * delay.low, high)
+            delays.append(Delay(from_=names[first], to=names[last], days=stated))
+    return Source(
+        name=source.name,
+        z=source.z,
+        images=tuple(images),
+        delays=tuple(delays),
+        tolerance=source.tolerance,
+    )

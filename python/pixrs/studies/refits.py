@@ -1,0 +1,149 @@
+"""`sensitivity`: how far H0 moves when the settings do."""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import polars as pl
+
+from pixrs.errors import SpecError
+from pixrs.fitting import fit
+from pixrs.fitting.problem import Problem, SpecLike, prepare
+from pixrs.presentation.progress import progress_bar
+from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Spec, read_spec, resolve
+from pixrs.spec.limits import MAX_SEED
+from pixrs.studies.changes import LEFT_OUT, SETTINGS, Change, changes
+from pixrs.studies.trials import FITTED, Trial, require_measurement, run_trial
+
+BASELINE = "baseline"
+CLEAR = 3
+"""A shift of more than this many times the noise is no accident."""
+
+# A uniform model costs many of Algorithm S, but is nearly independent of the last one.
+_UNIFORM_MODELS = 64
+
+_NUMBERS = ["h0", "h0_q16", "h0_q84", "hubble_time", "shift", "noise", "significance"]
+_SCHEMA = dict.fromkeys(["setting", "change", "status"], pl.String) | dict.fromkeys(
+    _NUMBERS, pl.Float64
+)
+
+
+def sensitivity(
+    spec: SpecLike,
+    *,
+    models: int | None = None,
+    seed: int | None = None,
+    preset: str | None = None,
+    skip: Collection[str] = (),
+    threads: int | None = None,
+    progress: bool = True,
+) -> pl.DataFrame:
+    """Refit under one change at a time: the fit as given, and then a row for each change.
+
+    `shift` is how far the median H0 moves and `noise` how far chance alone would move it, both
+    in km/s/Mpc. Rows are ranked by `significance`, the size of their ratio. A change under which
+    no model fits says so in `status`, and comes last.
+
+    Args:
+        spec: A `Spec`, or the path of a lens file.
+        models: How many models in each fit, in place of the spec's number.
+        seed: The seed, in place of the spec's.
+        preset: "paper" or "calibrated", in place of the spec's.
+        skip: Values of the `setting` column to leave untried, such as "sampler" or "left_out".
+        threads: By default all cores. The result does not depend on it.
+        progress: Whether to draw a bar, in a terminal or a notebook.
+    """
+    skip = [skip] if isinstance(skip, str) else skip
+    if unknown := [name for name in skip if name not in SETTINGS]:
+        raise SpecError(f"skip: expected some of {', '.join(SETTINGS)}; not {unknown[0]!r}")
+    problem = prepare(spec, models=models, seed=seed, preset=preset)
+    require_measurement(problem.spec, "sensitivity")
+    given = spec if isinstance(spec, Spec) else read_spec(spec)
+    wanted = (c for c in changes(given, problem.spec) if c.setting not in skip)
+    refits = list(_refits(problem.spec, wanted))
+
+    with progress_bar("Fits", 1 + len(refits), show=progress) as advance:
+        baseline = _baseline(problem, threads)
+        advance(1)
+        rows = []
+        for change, changed in refits:
+            row = {"setting": change.setting, "change": change.description}
+            rows.append(row | _compared(_refit(changed, threads), baseline))
+            advance(1)
+    rows.sort(key=lambda row: -row.get("significance", -1))  # type: ignore[operator]
+    first = {"setting": BASELINE, "change": "as given", "noise": baseline.h0_noise}
+    return pl.DataFrame([first | _columns(baseline), *rows], schema=_SCHEMA)
+
+
+@dataclass(frozen=True)
+class Spread:
+    """H0 between settings beside H0 within one, in km/s/Mpc. Lenses left out are no setting."""
+
+    within: tuple[float, float]
+    """The 68 % interval of the fit as given."""
+    between: tuple[float, float]
+    """The lowest and highest median of any setting."""
+
+    @classmethod
+    def of(cls, frame: pl.DataFrame) -> Self:
+        medians = frame.filter(pl.col("setting") != LEFT_OUT)["h0"].drop_nulls().to_list()
+        return cls((frame["h0_q16"][0], frame["h0_q84"][0]), (min(medians), max(medians)))
+
+    @property
+    def ratio(self) -> float:
+        """The width between settings over the width within one."""
+        width = self.within[1] - self.within[0]
+        return (self.between[1] - self.between[0]) / width if width else math.inf
+
+
+def _refits(
+    spec: ResolvedSpec, wanted: Iterator[Change]
+) -> Iterator[tuple[Change, ResolvedSpec | None]]:
+    """The changes that change something, each with its spec, or None if it cannot be made."""
+    for number, change in enumerate(wanted, 1):
+        try:
+            changed = resolve(change.make())
+        except SpecError:
+            yield change, None
+            continue
+        if (changed.lenses, changed.sampler) != (spec.lenses, spec.sampler):
+            slower = changed.sampler == "uniform" != spec.sampler
+            models = min(spec.models, _UNIFORM_MODELS) if slower else spec.models
+            # A seed of its own makes each fit's noise independent of the baseline's.
+            seed = (spec.seed + number) % (MAX_SEED + 1)
+            yield change, ResolvedSpec.derived(changed, models=models, seed=seed)
+
+
+def _baseline(problem: Problem, threads: int | None) -> Trial:
+    trial = run_trial(problem, threads)
+    if trial.status == FITTED:
+        return trial
+    # A full fit fails in the same way, and says why.
+    return Trial.of(fit(problem.spec, threads=threads, progress=False).h0)
+
+
+def _refit(spec: ResolvedSpec | None, threads: int | None) -> Trial:
+    try:
+        return run_trial(Problem(spec), threads) if spec else Trial("not possible")
+    except SpecError:
+        return Trial("not possible")
+
+
+def _columns(trial: Trial) -> dict[str, Any]:
+    return {
+        "status": trial.status,
+        "h0": trial.h0,
+        "h0_q16": trial.h0_q16,
+        "h0_q84": trial.h0_q84,
+        "hubble_time": H0_TIMES_HUBBLE_TIME / trial.h0 if trial.h0 else None,
+    }
+
+
+def _compared(trial: Trial, baseline: Trial) -> dict[str, Any]:
+    if trial.h0 is None or baseline.h0 is None:
+        return _columns(trial)
+    shift = trial.h0 - baseline.h0
+    # The floor is the solver's tolerance, for an H0 that the data pin down exactly.
+    noise = max(math.hypot(trial.h0_noise or 0, baseline.h0_noise or 0), 1e-6 * baseline.h0)
+    return _columns(trial) | {"shift": shift, "noise": noise, "significance": abs(shift) / noise}

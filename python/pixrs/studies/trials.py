@@ -1,0 +1,77 @@
+"""The fit that a study repeats: it keeps only H0, and gives a failure in place of an error."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pixrs.analysis.convergence import Convergence
+from pixrs.arrays import Floats
+from pixrs.errors import NumericalError, SpecError
+from pixrs.fitting.allowed import allowed_times
+from pixrs.fitting.memory import require_memory
+from pixrs.fitting.problem import Problem
+from pixrs.solver import UnboundedPolytope, start_sampler
+from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec
+
+FEWEST_MODELS = 20
+FITTED = "fitted"
+
+# The standard error of a normal sample's median over that of its mean.
+_MEDIAN_ERROR = np.sqrt(np.pi / 2)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """H0 from one fit, in km/s/Mpc. The numbers are None unless `status` is `FITTED`."""
+
+    status: str
+    h0: float | None = None
+    h0_q025: float | None = None
+    h0_q16: float | None = None
+    h0_q84: float | None = None
+    h0_q975: float | None = None
+    h0_noise: float | None = None
+    """How far another seed would move the median, as a standard deviation."""
+
+    @classmethod
+    def of(cls, h0: Floats, chains: int = 1) -> Self:
+        # Of the ways to place a quantile, this one holds its stated share in a small sample.
+        levels = np.percentile(h0, [50, 2.5, 16, 84, 97.5], method="weibull")
+        median, q025, q16, q84, q975 = levels.tolist()
+        found = Convergence.of(h0, chains)
+        worth = min(found.ess_bulk, len(h0)) if found else 1.0
+        noise = float(_MEDIAN_ERROR * (q84 - q16) / 2 / np.sqrt(worth))
+        return cls(FITTED, median, q025, q16, q84, q975, noise)
+
+
+def run_trial(problem: Problem, threads: int | None) -> Trial:
+    spec = problem.spec
+    require_memory(problem, threads, models=0)
+    try:
+        if allowed_times(problem.polytope, threads) is None:
+            return Trial("no model fits")
+        sampler = start_sampler(spec.sampler, problem.polytope, spec.seed, threads)
+        h = np.concatenate([batch[:, -1].copy() for batch in sampler.batches(spec.models)])
+    except UnboundedPolytope:
+        return Trial("unbounded")
+    except NumericalError:
+        return Trial("numerical failure")
+    return Trial.of(H0_TIMES_HUBBLE_TIME * h, sampler.chains)
+
+
+def require_measurement(spec: ResolvedSpec, study: str) -> None:
+    """Refuse a spec whose fit says nothing about H0."""
+    shortest, longest = spec.hubble_bounds
+    if not spec.has_measured_delay:
+        raise SpecError(
+            f"{study} is about H0, which these lenses do not measure: no delay excludes zero. "
+            'Add a measured delay under "delays".'
+        )
+    if shortest == longest:
+        raise SpecError(
+            f'{study} is about H0, which the input fixes. Take out "h0" or "hubble_time", or '
+            "give it a range."
+        )
+    if spec.models < FEWEST_MODELS:
+        raise SpecError(f"models: {study} needs {FEWEST_MODELS} or more, not {spec.models}")
