@@ -1,5 +1,7 @@
 """Algorithm S of Coles (2008): a chain that steps along lines through random vertices."""
 
+from __future__ import annotations
+
 from functools import cached_property
 
 import numpy as np
@@ -7,7 +9,6 @@ import numpy as np
 from pixrs import _core
 from pixrs.arrays import Floats
 from pixrs.constraints.polytope import Polytope
-from pixrs.errors import SpecError
 from pixrs.solver.programs import to_native
 from pixrs.solver.resources import thread_count
 from pixrs.solver.sampler import Lever, Residual, Sampler
@@ -46,7 +47,7 @@ class AlgorithmS(Sampler):
     def __init__(self, polytope: Polytope, seed: int, threads: int | None = None) -> None:
         super().__init__(threads)
         self.engine = Vertices(polytope, seed)
-        self._grain = self.engine.finder(threads).grain * thread_count(threads)
+        self.engine.finder(threads)
         self._chain = _core.Chain(self.engine.native, seed)
         self._issued = 0
 
@@ -63,8 +64,8 @@ class AlgorithmS(Sampler):
         return Residual(*self._chain.residual)
 
     def next_task(self, total: int, size: int) -> range | None:
-        whole_grains = -(-size // self._grain) * self._grain
-        task = range(self._issued, min(self._issued + whole_grains, total + _core.BURN_IN))
+        size += -size % thread_count(self.threads)  # So that no thread is left idle.
+        task = range(self._issued, min(self._issued + size, total + _core.BURN_IN))
         self._issued += len(task)
         return task or None
 
@@ -75,6 +76,5 @@ class AlgorithmS(Sampler):
         return self._chain.state()
 
     def restore(self, state: bytes) -> None:
-        if not self._chain.restore(state):
-            raise SpecError("the saved state of the sampler does not belong to this problem")
+        self._chain.restore(state)
         self._issued = self._chain.steps

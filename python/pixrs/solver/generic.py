@@ -128,6 +128,10 @@ def _numbers(name: str, values: Any) -> Floats:
 
 
 def _whole(name: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) < 2**64:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) < 2**64
+    ):
         raise SpecError(f"{name}: expected a whole number from {least} up, not {value!r}")
     return int(value)

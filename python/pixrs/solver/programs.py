@@ -1,5 +1,7 @@
 """Single linear programs over a polytope."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from pixrs import _core

@@ -39,5 +39,7 @@ def available_memory() -> int | None:
     with suppress(ImportError):
         import resource
 
-        limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+        limits += [
+            resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+        ]
     return min((limit for limit in limits if limit > 0), default=None)

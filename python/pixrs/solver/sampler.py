@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from pixrs.arrays import Floats
 
 # Tasks are sized to take about this many seconds, which paces progress and saving.
-_TASK_SECONDS = 0.25
+_TASK_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -85,16 +85,15 @@ class Sampler(ABC):
         """Go on from a `state` of a sampler of the same polytope and seed. Open tasks lapse."""
 
     def batches(self, total: int) -> Iterator[Floats]:
-        """Run tasks in this process until `total` samples have been made."""
+        """Run tasks in this process until `total` samples have been made. Some give none."""
         size = 1
         while (task := self.next_task(total, size)) is not None:
             started = time.perf_counter()
             result = self.engine.run(task, self.threads)
             size = next_size(size, time.perf_counter() - started)
-            if len(batch := self.accept(result)):
-                yield batch
+            yield self.accept(result)
 
 
-def next_size(size: int, seconds: float) -> int:
-    """The size to ask for, after a task of this size took so long."""
-    return max(1, min(8 * size, round(size * _TASK_SECONDS / max(seconds, 1e-6))))
+def next_size(size: int, seconds: float, aim: float = _TASK_SECONDS) -> int:
+    """The size of a task of about `aim` seconds, after one of this size took so long."""
+    return max(1, min(8 * size, round(size * aim / max(seconds, 1e-6))))

@@ -1,13 +1,25 @@
 //! `pixrs._core`: converts arrays and errors, releases the GIL, and watches for signals.
 
+mod algorithm_s;
 mod kernels;
+mod polytope;
+mod running;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 mod _core {
     #[pymodule_export]
+    use crate::algorithm_s::{Chain, VertexFinder};
+    #[pymodule_export]
     use crate::kernels::{pixel_deflection, pixel_hessian, pixel_potential};
+    #[pymodule_export]
+    use crate::polytope::Polytope;
+    #[pymodule_export]
+    use crate::running::{cores, instruction_set};
+
+    #[pymodule_export]
+    const BURN_IN: u64 = pixrs_solver::BURN_IN;
 
     #[pymodule_export]
     #[allow(non_upper_case_globals)]

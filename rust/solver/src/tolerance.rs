@@ -1,0 +1,34 @@
+//! Every tolerance of the solver. But for the first two, they apply to the scaled polytope, whose
+//! unknowns are of order one and whose rows have a largest coefficient of one.
+
+/// The most by which a sample may miss an equality, in the caller's units.
+pub const SAMPLE_EQUALITY: f64 = 1e-8;
+
+/// The same for an inequality, scaled to a largest coefficient of one in the caller's units.
+pub const SAMPLE_INEQUALITY: f64 = 1e-6;
+
+/// The most by which a vertex misses an inequality.
+pub const FEASIBLE: f64 = 1e-9;
+
+/// A polytope that misses being feasible by less than this is not called empty.
+pub const NEARLY_FEASIBLE: f64 = 1e-7;
+
+/// A point further than this from its equalities and active constraints has drifted.
+pub const DRIFT: f64 = 2e-11;
+
+/// Slacks are widened by about this much, so that no two constraints block at once.
+pub const PERTURBATION: f64 = 1e-7;
+
+/// A rate of change along a unit edge that is smaller than this is taken for zero.
+pub const PIVOT: f64 = 1e-9;
+
+/// An edge improves the objective if the cosine between the two is greater than this.
+pub const OPTIMAL: f64 = 1e-10;
+
+/// The same cosine, for an edge without end to count as proof that there is no optimum.
+pub const RAY: f64 = 1e-7;
+
+/// How much to widen a tolerance at this point, whose rounding errors grow with its size.
+pub fn widening(point: &[f64]) -> f64 {
+    (crate::kernels::largest(point) / 1e3).max(1.0)
+}
