@@ -18,7 +18,7 @@ def test_shapes_and_units(ensemble):
 
 def test_rays_through_the_images_meet_at_the_source(ensemble):
     lens = ensemble["double"]
-    hits = lens.ray_shooting([[0.017, 0.872], [-0.206, -0.291], [1.0, 1.0]])
+    hits = np.stack(lens.ray_shooting([0.017, -0.206, 1.0], [0.872, -0.291, 1.0]), axis=-1)
     miss = np.abs(hits - lens.source_positions).max(axis=2)
     assert miss[:, :2].max() < 1e-8 < 0.01 < miss[:, 2].min()
 

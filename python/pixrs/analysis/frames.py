@@ -1,24 +1,98 @@
 """An ensemble's quantities as polars frames."""
 
+import math
 from dataclasses import astuple, fields
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
+from pixrs.analysis.pairs import all_image_pairs
 from pixrs.analysis.quantities import quantities
 from pixrs.analysis.statistics import Estimate
-from pixrs.ensemble import Ensemble
+from pixrs.arrays import Floats
+from pixrs.ensemble import Ensemble, LensModels
+from pixrs.errors import SpecError
+
+_INTERVAL = ("median", "q16", "q84")
 
 
 def summary_frame(ensemble: Ensemble) -> pl.DataFrame:
     """A row for each quantity."""
     rows = [(q.name, q.lens, q.unit, *astuple(q.estimate())) for q in quantities(ensemble)]
-    words = [(name, pl.String) for name in ("quantity", "lens", "unit")]
-    numbers = [(field.name, pl.Float64) for field in fields(Estimate)]
-    return pl.DataFrame(rows, schema=[*words, *numbers], orient="row")
+    return _frame(rows, ["quantity", "lens", "unit"], [field.name for field in fields(Estimate)])
 
 
 def models_frame(ensemble: Ensemble) -> pl.DataFrame:
     """A row for each model."""
     columns = {quantity.column: quantity.values for quantity in quantities(ensemble)}
     return pl.DataFrame({"model": np.arange(len(ensemble)), **columns})
+
+
+def delays_frame(lens: LensModels) -> pl.DataFrame:
+    """A row for each pair of images. An end that the lens file does not state is null."""
+    rows = []
+    for pair in all_image_pairs(lens):
+        ends = (pair.stated.low, pair.stated.high) if pair.stated else (math.inf, math.inf)
+        stated = [end if math.isfinite(end) else None for end in ends]
+        source = lens.spec.sources[pair.source].name
+        rows.append((source, pair.earlier, pair.later, *_interval(pair.days), *stated))
+    numbers = [f"{name}_days" for name in (*_INTERVAL, "stated_low", "stated_high")]
+    return _frame(rows, ["source", "from", "to"], numbers)
+
+
+def magnifications_frame(lens: LensModels) -> pl.DataFrame:
+    """A row for each listed image."""
+    rows = [
+        (source.name, image.name, image.parity, image.x, image.y, *_interval(values))
+        for number, source in enumerate(lens.spec.sources)
+        for image, values in zip(source.images, lens.image_magnifications(number).T, strict=True)
+    ]
+    return _frame(rows, ["source", "image", "parity"], ["x_arcsec", "y_arcsec", *_INTERVAL])
+
+
+def profile_frame(lens: LensModels, radii: Floats, *, external: bool) -> pl.DataFrame:
+    """A row for each model and radius."""
+    columns = {
+        "model": np.repeat(np.arange(len(lens)), len(radii)),
+        "radius_arcsec": np.tile(radii, len(lens)),
+        "radius_kpc": np.outer(lens.kpc_per_arcsec, radii),
+        "kappa": lens.kappa_profile(radii, external=external),
+        "mean_kappa": lens.mean_kappa(radii, external=external),
+        "sigma_msun_per_kpc2": lens.surface_density(radii, external=external),
+        "mass_msun": lens.enclosed_mass(radii, external=external),
+    }
+    return pl.DataFrame({name: values.ravel() for name, values in columns.items()})
+
+
+def images_frame(lens: LensModels, source: int, position: ArrayLike | None) -> pl.DataFrame:
+    """A row for each image of each model. One that is not listed has no name."""
+    from pixrs.analysis.images import find_images
+
+    beta = None if position is None else np.asarray(position, dtype=float)
+    if beta is not None and not (beta.shape == (2,) and np.isfinite(beta).all()):
+        raise SpecError(f"{lens.name}: a source's position is (x, y) in arcseconds")
+    found = find_images(lens, source, beta)
+    names = pl.Series([*lens.spec.sources[source].image_names, None], dtype=pl.String)
+    return pl.DataFrame(
+        {
+            "model": found.model,
+            "image": names.gather(found.observed),
+            "parity": found.parity,
+            "x_arcsec": found.position[:, 0],
+            "y_arcsec": found.position[:, 1],
+            "magnification": found.magnification,
+            "delay_days": found.delay,
+        }
+    )
+
+
+def _interval(values: Floats) -> list[float]:
+    estimate = Estimate.of(values)
+    return [getattr(estimate, name) for name in _INTERVAL]
+
+
+def _frame(rows: list[tuple[Any, ...]], words: list[str], numbers: list[str]) -> pl.DataFrame:
+    schema = dict.fromkeys(words, pl.String) | dict.fromkeys(numbers, pl.Float64)
+    return pl.DataFrame(rows, schema=schema, orient="row")

@@ -4,22 +4,17 @@ import os
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, overload
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, overload
 
 from pixrs.arrays import Floats
 from pixrs.constraints.unknowns import Unknowns
-from pixrs.ensemble.lens import LensModels, read_only
+from pixrs.ensemble.lens import LensModels
 from pixrs.ensemble.run import Run
-from pixrs.errors import SpecError
+from pixrs.ensemble.selection import Selection, chosen, read_only
 from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec
 
 if TYPE_CHECKING:
     import polars as pl
-
-Selection = int | slice | list[int] | list[bool] | NDArray[np.integer] | NDArray[np.bool_]
 
 
 class Ensemble:
@@ -38,7 +33,14 @@ class Ensemble:
         return len(self._points)
 
     def __repr__(self) -> str:
-        return f"<Ensemble of {', '.join(map(repr, self.spec.lens_names))}: {len(self):,} models>"
+        names = ", ".join(map(repr, self.spec.lens_names))
+        state = "" if self.run.complete else ", incomplete"
+        return f"<Ensemble of {names}: {len(self):,} models{state}>"
+
+    def _repr_html_(self) -> str:
+        from pixrs.presentation.report.notebook import ensemble_html
+
+        return ensemble_html(self)
 
     @overload
     def __getitem__(self, key: str) -> LensModels: ...
@@ -50,13 +52,14 @@ class Ensemble:
                 if lens.name == key:
                     return lens
             raise KeyError(f"no lens is called {key!r}; there are {list(self.spec.lens_names)}")
-        points = self._points[np.arange(len(self))[key].reshape(-1)]
-        if not len(points):
-            raise SpecError("the selection holds no model")
-        return Ensemble(self.spec, points, replace(self.run, selected=True))
+        return self._derived(self._points[chosen(key, len(self))])
 
     def __contains__(self, name: object) -> bool:
         return name in self.spec.lens_names
+
+    def mean(self) -> "Ensemble":
+        """The mean model, which fits the data as every model does. H0 is the mean H0."""
+        return self._derived(self._points.mean(axis=0, keepdims=True))
 
     @cached_property
     def lenses(self) -> tuple[LensModels, ...]:
@@ -120,3 +123,18 @@ class Ensemble:
         from pixrs.presentation.export import export
 
         return export(self, Path(path))
+
+    def report(self, path: str | os.PathLike[str], *, progress: bool = False) -> None:
+        """Write one HTML page that needs no other file."""
+        from pixrs.presentation.report.page import write_report
+
+        write_report(self, Path(path), progress=progress)
+
+    def to_arviz(self) -> Any:
+        """The quantities of `summary`, by chain and draw, for ArviZ."""
+        from pixrs.presentation.arviz_data import to_arviz
+
+        return to_arviz(self)
+
+    def _derived(self, points: Floats) -> "Ensemble":
+        return Ensemble(self.spec, points, replace(self.run, selected=True))

@@ -1,6 +1,7 @@
 """Write an ensemble in another program's format.
 
-The output's suffix chooses the format: .state is a PixeLens state file.
+The output's suffix chooses the format: .fits holds the mass maps, .csv and .parquet hold a row of
+quantities for each model, and .state is a PixeLens state file.
 """
 
 from argparse import ArgumentParser, Namespace

@@ -1,0 +1,32 @@
+"""The arrival-time surface, and the contours through its saddles."""
+
+import numpy as np
+
+from pixrs.analysis.lattice import Lattice, contours, field_of_view
+from pixrs.arrays import Floats
+from pixrs.ensemble import LensModels
+
+
+def arrival_times(lattice: Lattice, lens: LensModels, source: int) -> Floats:
+    """(models, y, x): days after the source's first listed image."""
+    first = lens.spec.sources[source].images[0]
+    start = lens.fermat_potential(first.x, first.y, source)
+    fermat = lattice.fermat_potential(lens, source) - start[:, None, None]
+    return fermat * lens._days_per_square_arcsec(source)[:, None, None]
+
+
+def arrival_radius(model: LensModels, source: int) -> float:
+    """The half-width in arcseconds that holds one model's contours through its saddles."""
+    least = field_of_view(model.spec)
+    lattice = Lattice(model, 80, 2 * least)
+    early = arrival_times(lattice, model, source)[0] <= model.image_delays(source).max()
+    reach = float(abs(lattice.points[:, early]).max(initial=0)) + lattice.step
+    return min(max(1.06 * reach, least), 2 * least)
+
+
+def saddle_contours(
+    lattice: Lattice, days: Floats, lens: LensModels, source: int, image_days: Floats
+) -> list[Floats]:
+    """The lines of one model's surface that are level with a listed saddle."""
+    saddles = np.array(lens.spec.sources[source].parities) == "saddle"
+    return [line for level in image_days[saddles] for line in contours(lattice.axis, days, level)]

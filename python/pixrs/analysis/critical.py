@@ -1,0 +1,36 @@
+"""Critical curves and caustics."""
+
+import numpy as np
+
+from pixrs.analysis.lattice import Lattice, contours
+from pixrs.arrays import Floats
+from pixrs.ensemble import LensModels
+
+_ACROSS = 200
+
+
+class CriticalCurves:
+    """Where one model's magnification diverges, for one source.
+
+    The Hessian of a pixelated map jumps at every edge and diverges at every corner, which would
+    fray each curve into a staircase and islands. It is averaged over one pixel first.
+    """
+
+    def __init__(self, model: LensModels, source: int, radius: float | None = None) -> None:
+        self._model, self._source = model, source
+        self.lattice = Lattice(model, _ACROSS, radius, smooth=True)
+        xx, xy, yy = self.lattice.field("hessian", model, source)[:, 0]
+        self.inverse_magnification: Floats = (1 - xx) * (1 - yy) - xy**2
+        self.curves = contours(self.lattice.axis, self.inverse_magnification, 0.0)
+
+    def caustics(self) -> list[Floats]:
+        """Each curve, carried to the source plane by the same averaged map."""
+        from scipy.ndimage import map_coordinates
+
+        lattice = self.lattice
+        beta = lattice.points - lattice.field("deflection", self._model, self._source)[:, 0]
+        places = [(curve[:, ::-1].T - lattice.axis[0]) / lattice.step for curve in self.curves]
+        return [
+            np.column_stack([map_coordinates(b, place, order=1, mode="nearest") for b in beta])
+            for place in places
+        ]

@@ -1,0 +1,35 @@
+"""Figures of an ensemble. Each function draws on the axes given, or on new ones, and returns them.
+
+`matplotlib.pyplot.style.use(pixrs.plot.STYLE)` gives them the look that `pixrs plot` does.
+"""
+
+from pixrs.presentation.plots.comparison import MEASUREMENTS, Measurement, h0_comparison
+from pixrs.presentation.plots.distributions import delay_histograms, hubble_time, steepness, trace
+from pixrs.presentation.plots.maps import gallery, mass_map, mass_uncertainty, pixel_grid
+from pixrs.presentation.plots.profiles import radial_profile
+from pixrs.presentation.plots.style import STYLE
+from pixrs.presentation.plots.surfaces import arrival_surface, magnification, potential
+from pixrs.studies.plots import bounds, calibration, mock, sensitivity
+
+__all__ = [
+    "MEASUREMENTS",
+    "STYLE",
+    "Measurement",
+    "arrival_surface",
+    "bounds",
+    "calibration",
+    "delay_histograms",
+    "gallery",
+    "h0_comparison",
+    "hubble_time",
+    "magnification",
+    "mass_map",
+    "mass_uncertainty",
+    "mock",
+    "pixel_grid",
+    "potential",
+    "radial_profile",
+    "sensitivity",
+    "steepness",
+    "trace",
+]

@@ -1,0 +1,82 @@
+"""One model as lenstronomy takes it."""
+
+from typing import Any
+
+import numpy as np
+
+from pixrs.analysis.lattice import Field, Lattice
+from pixrs.arrays import Floats
+from pixrs.constraints.components import Pixels
+from pixrs.ensemble import LensModels
+from pixrs.ensemble.selection import batches
+from pixrs.presentation.extras import require
+from pixrs.spec import Cosmology
+
+_ACROSS = 300
+_FAR = 30  # The tables reach this many times farther than the field of view.
+
+
+def to_lenstronomy(model: LensModels, source: int) -> tuple[Any, list[dict[str, Any]]]:
+    """The map is an INTERPOL profile. Shear and external masses are lenstronomy's own."""
+    lens_model = require("lenstronomy", "lenstronomy.LensModel.lens_model")
+    spec, factor = model.spec, float(model._unknowns.source_factors[source])
+    profiles = [("INTERPOL", _tables(model, source))]
+    if spec.shear:
+        gamma1, gamma2 = (model.shear[0] / factor).tolist()
+        profiles.append(("SHEAR", {"gamma1": gamma1, "gamma2": gamma2, "ra_0": 0, "dec_0": 0}))
+    for name, masses, radii in (
+        ("POINT_MASS", spec.point_masses, model.point_mass_radii[0] / factor**0.5),
+        ("SIS", spec.isothermal_spheres, model.isothermal_sphere_radii[0] / factor),
+    ):
+        for mass, radius in zip(masses, radii.tolist(), strict=True):
+            profiles.append((name, {"theta_E": radius, "center_x": mass.x, "center_y": mass.y}))
+    if spec.external_convergence:
+        kappa = float(model.external_convergence[0]) / factor
+        profiles.append(("CONVERGENCE", {"kappa": kappa, "ra_0": 0, "dec_0": 0}))
+
+    z_lens, z_source = spec.z_lens, spec.sources[source].z
+    cosmo = _astropy_cosmology(model._unknowns.spec.cosmology, float(model.h0[0]), z_lens, z_source)
+    names, arguments = (list(column) for column in zip(*profiles, strict=True))
+    return lens_model.LensModel(names, z_lens=z_lens, z_source=z_source, cosmo=cosmo), arguments
+
+
+def _tables(model: LensModels, source: int) -> dict[str, Any]:
+    """The map's potential and its derivatives on a rectangular grid.
+
+    Lines are added through each image, since magnification would amplify any error of
+    interpolation there, and others carry the grid far beyond the map.
+    """
+    lattice = Lattice(model, _ACROSS)
+    far = lattice.axis[-1] + np.geomspace(lattice.step, _FAR * lattice.axis[-1], 40)
+    axes = []
+    for images in model.spec.sources[source].positions.T:
+        axis = np.concatenate([-far[::-1], lattice.axis, far])
+        for image in images:
+            if abs(axis - image).min() > 1e-6 * lattice.step:
+                axis = np.union1d(axis, [image])
+        axes.append(axis)
+    x, y = np.meshgrid(*axes)
+    regular = np.isin(x, lattice.axis) & np.isin(y, lattice.axis)
+    others = np.column_stack([x[~regular], y[~regular]])
+    pixels, kappa = Pixels(model._unknowns.grid), model._masses[0, model._unknowns.kappa]
+
+    def tabulated(name: Field) -> Floats:
+        known = lattice.of_map(name, model)
+        values = np.empty((len(known), *x.shape))
+        values[:, regular] = known.reshape(len(known), -1)
+        parts = [getattr(pixels, name)(others[r]) @ kappa for r in batches(len(others), len(kappa))]
+        values[:, ~regular] = np.concatenate(parts, axis=-1)
+        return values / float(model._unknowns.source_factors[source])
+
+    fields = (*tabulated("potential"), *tabulated("deflection"), *tabulated("hessian"))
+    names = ("grid_interp_x", "grid_interp_y", "f_", "f_x", "f_y", "f_xx", "f_xy", "f_yy")
+    return dict(zip(names, (*axes, *fields), strict=True))
+
+
+def _astropy_cosmology(cosmology: Cosmology, h0: float, z_lens: float, z_source: float) -> Any:
+    """ΛCDM with these densities. For any other cosmology, H0 is scaled so that delays agree."""
+    from astropy.cosmology import LambdaCDM
+
+    plain = Cosmology(omega_m=cosmology.omega_m, omega_lambda=cosmology.omega_lambda)
+    h0 *= plain.time_scale(z_lens, z_source) / cosmology.time_scale(z_lens, z_source)
+    return LambdaCDM(h0, plain.omega_m, plain.omega_lambda)

@@ -1,0 +1,129 @@
+"""The figures that an ensemble has, for `pixrs plot` and for the report to choose from."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from pixrs.analysis.result import hubble_origin
+from pixrs.analysis.statistics import is_constant
+from pixrs.ensemble import Ensemble, LensModels
+from pixrs.errors import SpecError
+from pixrs.presentation.plots import comparison, distributions, maps, profiles, surfaces
+from pixrs.presentation.plots.style import CHART, MAP, Size, save_figure, styled_figure
+from pixrs.presentation.progress import progress_bar
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A figure that is yet to be drawn."""
+
+    name: str
+    plot: Callable[[Any], object]
+    """Draws on one axes, or on an array of them if there is a `grid`."""
+    size: Size
+    grid: tuple[int, int] | None = None
+
+    def draw(self, figure: Figure) -> None:
+        self.plot(figure.subplots(*self.grid, squeeze=False) if self.grid else figure.add_subplot())
+
+
+def ensemble_plates(ensemble: Ensemble) -> Iterator[Plate]:
+    """The figures of what all lenses share. Those with nothing to show are left out."""
+    if not is_constant(ensemble.hubble_time):
+        yield Plate("hubble_time", partial(distributions.hubble_time, ensemble), CHART)
+        if hubble_origin(ensemble.spec) == "measured":
+            plot = partial(comparison.h0_comparison, ensemble)
+            yield Plate("h0_comparison", plot, comparison.COMPARISON)
+    if len(ensemble) > 1:
+        yield Plate("trace", partial(distributions.trace, ensemble), CHART)
+
+
+def lens_plates(lens: LensModels) -> Iterator[Plate]:
+    """The figures of a lens, but for those that depend on the source."""
+    yield Plate("mass_map", partial(maps.mass_map, lens), MAP)
+    yield Plate("potential", partial(surfaces.potential, lens), MAP)
+    yield Plate("pixel_grid", partial(maps.pixel_grid, lens), (MAP[0], MAP[0]))
+    for quantity in profiles.PROFILES:
+        yield Plate(quantity, partial(profiles.radial_profile, lens, quantity=quantity), CHART)
+    if len(lens) > 1:
+        yield Plate("mass_uncertainty", partial(maps.mass_uncertainty, lens), MAP)
+        rows, columns, size = maps.gallery_layout(min(len(lens), maps.GALLERY))
+        yield Plate("gallery", partial(maps.gallery, lens), size, (rows, columns))
+    if not is_constant(lens.hubble_time):
+        yield Plate("steepness", partial(distributions.steepness, lens), CHART)
+
+
+def source_plates(lens: LensModels, source: int) -> Iterator[Plate]:
+    yield Plate("arrival_surface", partial(surfaces.arrival_surface, lens, source=source), MAP)
+    yield Plate("magnification", partial(surfaces.magnification, lens, source=source), MAP)
+    if len(lens) > 1 and (pairs := distributions.drawn_pairs(lens, source)):
+        rows, columns, size = distributions.delays_layout(len(pairs))
+        plot = partial(distributions.delay_histograms, lens, source=source)
+        yield Plate("delay_histograms", plot, size, (rows, columns))
+
+
+def left_out(ensemble: Ensemble) -> list[str]:
+    """Why some figures are not drawn."""
+    if len(ensemble) == 1:
+        return ["There is only one model, so figures of the spread are left out."]
+    if is_constant(ensemble.hubble_time):
+        return ["H0 is the same in every model, so its figures are left out."]
+    if hubble_origin(ensemble.spec) != "measured":
+        return ["No delay is measured, so H0 is not set beside other measurements."]
+    return []
+
+
+def write_plots(
+    ensemble: Ensemble,
+    folder: Path,
+    formats: list[str],
+    *,
+    only: list[str] | None = None,
+    dpi: float | None = None,
+    progress: bool = False,
+) -> list[Path]:
+    """Write the figures named, or all of them, and return their paths."""
+    plates = list(_named_plates(ensemble))
+    kinds = list(dict.fromkeys(plate.name for _, plate in plates))
+    for name in only or ():
+        if name not in kinds:
+            raise SpecError(f"this ensemble has no figure {name!r}; it has {', '.join(kinds)}")
+    plates = [(stem, plate) for stem, plate in plates if not only or plate.name in only]
+    if folder.exists() and not folder.is_dir():
+        raise SpecError(f"{folder} is a file; give the name of a folder for the figures")
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = []
+    with progress_bar("Drawing", len(plates), show=progress) as advance:
+        for stem, plate in plates:
+            with styled_figure(plate.size) as figure:
+                plate.draw(figure)
+                for kind in dict.fromkeys(formats):
+                    paths.append(folder / f"{stem}.{kind}")
+                    save_figure(figure, paths[-1], dpi)
+            advance(1)
+    return paths
+
+
+def _named_plates(ensemble: Ensemble) -> Iterator[tuple[str, Plate]]:
+    for plate in ensemble_plates(ensemble):
+        yield plate.name, plate
+    for stem, lens in zip(file_stems(ensemble.spec.lens_names), ensemble.lenses, strict=True):
+        for plate in lens_plates(lens):
+            yield f"{stem}_{plate.name}", plate
+        for source in range(len(lens.spec.sources)):
+            ending = f"_source_{source + 1}" * (len(lens.spec.sources) > 1)
+            for plate in source_plates(lens, source):
+                yield f"{stem}_{plate.name}{ending}", plate
+
+
+def file_stems(names: tuple[str, ...]) -> list[str]:
+    """Names that are safe on any file system, and in LaTeX. Those that would clash get numbers."""
+    stems = [re.sub(r"[^A-Za-z0-9+-]+", "_", name)[:40].strip("_+-") or "lens" for name in names]
+    if len({stem.lower() for stem in stems}) == len(stems):
+        return stems
+    return [f"{number}_{stem}" for number, stem in enumerate(stems, 1)]

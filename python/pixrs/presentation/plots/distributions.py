@@ -1,0 +1,226 @@
+"""How the Hubble time and the delays are spread over an ensemble."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from pixrs.analysis.pairs import ImagePair, image_pairs
+from pixrs.analysis.result import hubble_origin
+from pixrs.analysis.statistics import Estimate, is_constant
+from pixrs.arrays import Floats
+from pixrs.ensemble import Ensemble, LensModels
+from pixrs.ensemble.fields import SourceKey
+from pixrs.ensemble.selection import spread_over
+from pixrs.errors import SpecError
+from pixrs.presentation.intervals import exact, plus_minus
+from pixrs.presentation.plots.sky import OneLens, one_lens
+from pixrs.presentation.plots.style import (
+    ACCENT,
+    GREY,
+    H0_LABEL,
+    HUBBLE_TIME_LABEL,
+    INK,
+    MAIN,
+    PALE,
+    Size,
+    axes_or_new,
+    literal,
+    new_figure,
+)
+from pixrs.presentation.text import counted, figure
+from pixrs.spec import H0_TIMES_HUBBLE_TIME
+
+_MOST_POINTS = 3000
+_MOST_PANELS = 10
+
+
+def hubble_time(ensemble: Ensemble, ax: Axes | None = None) -> Axes:
+    """A histogram of the Hubble time, with H0 along the top. The 68 % interval is darker."""
+    ensemble, ax = whole(ensemble), axes_or_new(ax)
+    times = ensemble.hubble_time
+    fixed = is_constant(times)
+    hidden = _histogram(ax, times, fixed=fixed)
+    ax.set(xlabel=HUBBLE_TIME_LABEL, ylabel="Models")
+    ax.set_xlim(left=max(ax.get_xlim()[0], 0.8 * times.min()))
+    _h0_axis(ax, "top")
+
+    lines = [subject(ensemble), f"$H_0 = {_math(ensemble.h0, fixed=fixed)}$"]
+    lines.append(f"$H_0^{{-1}} = {_math(times, fixed=fixed)}$ Gyr")
+    if (origin := hubble_origin(ensemble.spec)) != "measured":
+        lines.append(f"{origin}, not measured")
+    if hidden:
+        lines.append(f"{counted(hidden, 'model')} off the scale")
+    _corner_text(ax, "\n".join(lines), times)
+    return ax
+
+
+def delay_histograms(
+    lens: OneLens, axes: NDArray[np.object_] | None = None, *, source: SourceKey = 0
+) -> NDArray[np.object_]:
+    """A histogram of the delay between each two images. What the lens file states is orange."""
+    lens = one_lens(lens)
+    number = lens._source_index(source)
+    pairs = drawn_pairs(lens, number)
+    if axes is None:
+        rows, columns, size = delays_layout(len(pairs))
+        axes = new_figure(size).subplots(rows, columns, squeeze=False)
+    panels: list[Axes] = list(np.ravel(axes))
+    if len(panels) < len(pairs):
+        raise SpecError(f"{len(pairs)} delays need as many axes, not {len(panels)}")
+    for ax, pair in zip(panels, pairs, strict=False):
+        measured = pair.stated is not None and pair.stated.exact
+        hidden = _histogram(ax, pair.days, fixed=pair.fixed, line=ACCENT if measured else INK)
+        ax.set_xlim(ax.get_xlim())
+        for end in (pair.stated.low, pair.stated.high) if pair.stated and not measured else ():
+            if math.isfinite(end):
+                ax.axvline(end, color=ACCENT, lw=1, ls="--")
+        ax.set_xlabel(f"{literal(pair.earlier, 12)} to {literal(pair.later, 12)} (days)")
+        ax.xaxis.set_major_locator(MaxNLocator(4))
+        ax.set_yticks([])
+        lines = [f"${_math(pair.days, fixed=pair.fixed)}$", *["measured"] * measured]
+        _corner_text(ax, "\n".join(lines + [f"{hidden:,} off the scale"] * bool(hidden)), pair.days)
+    for ax in panels[len(pairs) :]:
+        ax.set_visible(False)
+    which = f", source {literal(lens.spec.sources[number].name)}" * (len(lens.spec.sources) > 1)
+    panels[0].set_title(literal(lens.name, 24) + which, loc="left")
+    return axes
+
+
+def drawn_pairs(lens: LensModels, source: int) -> list[ImagePair]:
+    """Every pair, or where those are too many, each image with the first."""
+    pairs = image_pairs(lens, source)
+    first = [pair for pair in pairs if pair.earlier == pairs[0].earlier]
+    return pairs if len(pairs) <= _MOST_PANELS else first
+
+
+def delays_layout(count: int) -> tuple[int, int, Size]:
+    """Rows, columns and inches."""
+    columns = count if count <= 3 else 3 if count in (5, 6, 9) else 5 if count == 10 else 4
+    rows = math.ceil(count / columns)
+    return rows, columns, (3.5, 2.5) if count <= 1 else (7.1, 1.65 * rows + 0.25)
+
+
+def steepness(lens: OneLens, ax: Axes | None = None) -> Axes:
+    """Each model's Hubble time against the steepness of its map between the images."""
+    lens, ax = one_lens(lens), axes_or_new(ax)
+    shown = lens[spread_over(len(lens), _MOST_POINTS)]
+    _scatter(ax, shown.steepness, shown.hubble_time)
+    ax.set(xlabel=r"Steepness $s$ between the images, $\kappa \propto R^{-s}$")
+    _hubble_ordinate(ax, shown.hubble_time)
+    ax.set_title(literal(lens.name))
+    return ax
+
+
+def trace(ensemble: Ensemble, ax: Axes | None = None) -> Axes:
+    """Each model's Hubble time in turn, or its mass if that is fixed, and the running median."""
+    ensemble, ax = whole(ensemble), axes_or_new(ax)
+    fixed = is_constant(ensemble.hubble_time)
+    values = ensemble.lenses[0].kappa_sum if fixed else ensemble.hubble_time
+    shown = spread_over(len(values), _MOST_POINTS)
+    _scatter(ax, shown.astype(float), values[shown])
+    ends = spread_over(len(values), 100)
+    low, median, high = np.array([np.percentile(values[: end + 1], [16, 50, 84]) for end in ends]).T
+    ax.plot(ends, median, color=ACCENT, label="median so far")
+    ax.plot(ends, low, ends, high, color=ACCENT, lw=0.7, ls="--")[0].set_label("68 % so far")
+    ax.set(xlabel="Model", title=subject(ensemble))
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    if fixed:
+        ax.set_ylabel(rf"$\kappa$ summed over {literal(ensemble.lenses[0].name, 20)}")
+    else:
+        _hubble_ordinate(ax, values)
+    ax.legend(loc="upper right", ncols=2, frameon=True, edgecolor="none", columnspacing=1)
+    return ax
+
+
+def whole(ensemble: Ensemble) -> Ensemble:
+    if not isinstance(ensemble, Ensemble):
+        raise SpecError(f"this plot takes a whole ensemble, not {type(ensemble).__name__}")
+    return ensemble
+
+
+def subject(ensemble: Ensemble) -> str:
+    names = ensemble.spec.lens_names
+    return literal(names[0], 24) if len(names) == 1 else counted(len(names), "lens")
+
+
+def _bulk(values: Floats) -> tuple[float, float]:
+    """The range of the values, without a long tail."""
+    q16, q84 = np.percentile(values, [16, 84])
+    reach = 2 * (q84 - q16) or np.inf
+    return max(values.min(), q16 - reach), min(values.max(), q84 + reach)
+
+
+def _histogram(ax: Axes, values: Floats, *, fixed: bool, line: str = INK) -> int:
+    """Draw the values and their median, and return how many are off the scale."""
+    estimate = Estimate.of(values)
+    ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    if fixed:
+        margin = max(0.1 * abs(estimate.median), 1e-3)
+        ax.vlines(estimate.median, 0, len(values), color=line, lw=2)
+        ax.set(xlim=(estimate.median - margin, estimate.median + 2 * margin))
+        ax.set_ylim(0, 1.3 * len(values))
+        return 0
+    bins = int(np.clip(3 * len(values) ** (1 / 3), 5, 70))
+    counts, edges = np.histogram(values, bins, _bulk(values))
+    ax.stairs(counts, edges, fill=True, color=PALE, alpha=0.45)
+    ax.stairs(counts, edges.clip(estimate.q16, estimate.q84), fill=True, color=PALE)
+    ax.stairs(counts, edges, color=MAIN, lw=1)
+    under = counts[np.clip(np.searchsorted(edges, estimate.median) - 1, 0, bins - 1)]
+    ax.vlines(estimate.median, 0, under, color=line, lw=0.9)
+    ax.set_ylim(0, 1.3 * counts.max())
+    return len(values) - int(counts.sum())
+
+
+def _corner_text(ax: Axes, text: str, values: Floats) -> None:
+    """Write in the upper corner that is farther from the bulk of the values."""
+    right = np.median(values) < np.mean(ax.get_xlim())
+    x, side = (0.96, "right") if right else (0.04, "left")
+    ax.text(x, 0.95, text, ha=side, va="top", linespacing=1.45, transform=ax.transAxes)
+
+
+def _math(values: Floats, *, fixed: bool) -> str:
+    if fixed:
+        return exact(values)
+    return "{}^{{+{}}}_{{-{}}}".format(*plus_minus(Estimate.of(values)))
+
+
+def _scatter(ax: Axes, x: Floats, y: Floats) -> None:
+    many = len(x) > 500
+    size, alpha = (1.8, 0.4) if many else (3, 0.65)
+    ax.plot(x, y, "o", ms=size, mew=0, color=MAIN, alpha=alpha, rasterized=many)
+
+
+def _hubble_ordinate(ax: Axes, times: Floats) -> None:
+    low, high = _bulk(times)
+    margin = 0.06 * max(high - low, 1e-2 * high)
+    ax.set(ylim=(max(low - margin, 0.8 * low), high + 2.5 * margin), ylabel=HUBBLE_TIME_LABEL)
+    if hidden := int(np.sum(times > ax.get_ylim()[1])):
+        note = f"{hidden:,} more, up to {figure(times.max())} Gyr"
+        ax.text(0.97, 0.04, note, ha="right", fontsize="small", color=GREY, transform=ax.transAxes)
+    _h0_axis(ax, "right")
+
+
+def _h0_axis(ax: Axes, side: Literal["top", "right"]) -> None:
+    """Mark round values of H0 opposite an axis of Hubble time."""
+
+    def convert(values: Floats) -> Floats:
+        return H0_TIMES_HUBBLE_TIME / np.maximum(values, 1e-9)
+
+    low, high = ax.get_xlim() if side == "top" else ax.get_ylim()
+    least, most = convert(np.array([high, low]))
+    unit = 10.0 ** math.floor(math.log10(most - least))
+    ticks: list[float] = []
+    # The scale is far from linear, so take the roundest values first, wherever there is room.
+    for step, room in ((10 * unit, 0.1), (unit, 0.1), (unit / 2, 0.13), (unit / 10, 0.22)):
+        for h0 in np.arange(math.ceil(least / step), math.floor(most / step) + 1) * step:
+            if (abs(convert(np.array(ticks)) - convert(h0)) > room * (high - low)).all():
+                ticks.append(float(h0))
+    ax.tick_params(which="both", **{side: False})
+    secondary = ax.secondary_xaxis if side == "top" else ax.secondary_yaxis
+    other = secondary(side, functions=(convert, convert))
+    other.set_ticks(ticks, [f"{tick:.6g}" for tick in ticks])
+    (other.set_xlabel if side == "top" else other.set_ylabel)(H0_LABEL)

@@ -1,0 +1,160 @@
+"""What every map of a lens has: axes in arcseconds, the images, and a colour bar."""
+
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from pixrs.arrays import Floats
+from pixrs.ensemble import Ensemble, LensModels
+from pixrs.errors import SpecError
+from pixrs.presentation.plots.style import COLOURS, INK, MAP, axes_or_new, literal
+from pixrs.spec import ResolvedLens
+
+OneLens = LensModels | Ensemble
+"""A lens's models, or an ensemble that has only one lens."""
+
+# Shape and size, which is set so that all look equally heavy.
+_PARITIES = {"min": ("o", 5.2), "saddle": ("D", 4.4), "max": ("^", 5.8)}
+_POINT_MASS, _SPHERE = ("P", 6.5), ("X", 6.5)
+HALO = [withStroke(linewidth=1.6, foreground="white")]
+
+
+def one_lens(subject: OneLens) -> LensModels:
+    if isinstance(subject, LensModels):
+        return subject
+    if not isinstance(subject, Ensemble):
+        raise SpecError(f"expected an ensemble or one of its lenses, not {type(subject).__name__}")
+    if len(subject.lenses) > 1:
+        names = subject.spec.lens_names
+        raise SpecError(f"choose one of the {len(names)} lenses, as in ensemble[{names[0]!r}]")
+    return subject.lenses[0]
+
+
+def set_title(
+    ax: Axes, lens: LensModels, model: int | None = None, source: int | None = None
+) -> None:
+    """The lens's name, the source if there are several, and the model unless it is the mean."""
+    parts = [literal(lens.name)]
+    if source is not None and len(lens.spec.sources) > 1:
+        parts.append(f"source {literal(lens.spec.sources[source].name)}")
+    if model is not None:
+        parts.append(f"model {model % len(lens)}")
+    ax.set_title(", ".join(parts))
+
+
+def sky_axes(ax: Axes | None, lens: ResolvedLens, radius: float) -> Axes:
+    """Square axes about the lens centre."""
+    ax = axes_or_new(ax, MAP)
+    west, north = (", west", ", north") if lens.sky_center else ("", "")
+    ax.set(xlim=(-radius, radius), ylim=(-radius, radius), aspect="equal")
+    ax.set(xlabel=f"$x$ (arcsec{west})", ylabel=f"$y$ (arcsec{north})")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], symmetric=True))
+    return ax
+
+
+def extent(axis: Floats) -> tuple[float, float, float, float]:
+    """The bounds of a square picture whose pixels are centred on `axis`."""
+    edge = float(axis[-1] + (axis[1] - axis[0]) / 2)
+    return -edge, edge, -edge, edge
+
+
+def colour_bar(
+    ax: Axes,
+    shown: ScalarMappable,
+    label: str,
+    extend: Literal["neither", "both", "min", "max"] = "neither",
+) -> Colorbar:
+    """A bar beside the axes, and just as tall."""
+    bar = Colorbar(ax.inset_axes((1.03, 0, 0.045, 1)), shown, label=label, extend=extend)
+    bar.ax.tick_params(which="both", direction="out")
+    return bar
+
+
+def mark_images(
+    ax: Axes, lens: ResolvedLens, source: int | None = None, *, small: bool = False
+) -> list[Line2D]:
+    """Mark the images of one source or of all, and the external masses. Returns legend entries."""
+    sources = lens.sources if source is None else (lens.sources[source],)
+    scale, keys = 0.6 if small else 1.0, {}
+
+    def mark(key: str, shape: tuple[str, float], points: Floats, face: str, edge: str) -> None:
+        points = points[abs(points).max(axis=1, initial=0) < ax.get_xlim()[1]]
+        if len(points):
+            style = {"marker": shape[0], "ms": shape[1] * scale, "mew": 0.7 * scale, "mec": edge}
+            line = ax.plot(*points.T, ls="", mfc=face, zorder=5, label=f"_{key}")[0]
+            line.set(**style)
+            keys[key] = Line2D([], [], ls="", mfc="white" if edge == INK else face, label=key)
+            keys[key].set(**style)
+
+    for number, each in enumerate(sources):
+        face = "white" if len(sources) == 1 else COLOURS[number % len(COLOURS)]
+        for parity, shape in _PARITIES.items():
+            mark(parity, shape, each.positions[np.array(each.parities) == parity], face, INK)
+    for key, shape, masses in (
+        ("point mass", _POINT_MASS, lens.point_masses),
+        ("isothermal", _SPHERE, lens.isothermal_spheres),
+    ):
+        mark(key, shape, np.array([(m.x, m.y) for m in masses]).reshape(-1, 2), INK, "white")
+    if not small:
+        prefixes = [f"{each.name}." * (len(sources) > 1) for each in sources]
+        names = [p + name for p, s in zip(prefixes, sources, strict=True) for name in s.image_names]
+        _name_points(ax, names, np.concatenate([each.positions for each in sources]))
+    return list(keys.values())
+
+
+def legend(ax: Axes, entries: list[Line2D]) -> None:
+    """A small key, in the corner that is farthest from anything marked."""
+    marked = np.concatenate([line.get_xydata() for line in ax.lines if line.get_zorder() == 5])
+    corners = {"lower left": (-1, -1), "lower right": (1, -1), "upper left": (-1, 1)}
+    corners["upper right"] = (1, 1)
+    room = {
+        name: min(abs(marked / ax.get_xlim()[1] - corner).max(axis=1).min(), 0.75)
+        for name, corner in corners.items()
+    }
+    ax.legend(
+        handles=entries,
+        loc=max(room, key=room.__getitem__),
+        fontsize="x-small" if len(entries) > 3 else "small",
+        frameon=True,
+        framealpha=0.85,
+        edgecolor="none",
+        borderpad=0.25,
+        labelspacing=0.15,
+        handlelength=1.0,
+        handletextpad=0.35,
+    )
+
+
+def _name_points(ax: Axes, names: list[str], points: Floats) -> None:
+    """Put each name on the outer side of its point, unless another point or name is there."""
+    places = (points @ np.array([1, 1j])) / ax.get_xlim()[1]
+    taken = list(places)
+    turns = np.exp(1j * np.radians([0, 45, -45, 90, -90, 135, -135, 180]))
+    for number, (name, point, place) in enumerate(zip(names, points, places, strict=True)):
+        ways = np.exp(1j * np.angle(place)) * turns
+        spots = place + 0.11 * ways
+        others = np.array(taken[:number] + taken[number + 1 :])
+        room = abs(spots[:, None] - others).min(axis=1, initial=0.14)
+        way = ways[np.argmax(room - (np.maximum(abs(spots.real), abs(spots.imag)) > 0.94))]
+        taken.append(place + 0.11 * way)
+        text = literal(name, 12)
+        ax.annotate(
+            text,
+            (point[0], point[1]),
+            ((6.5 + 1.6 * len(text)) * way.real, 8 * way.imag - 0.5),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize="small",
+            color=INK,
+            path_effects=HALO,
+            in_layout=False,
+            zorder=6,
+        )

@@ -1,0 +1,109 @@
+"""Smooth fields over the sky: the arrival time, the potential and the magnification."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from pixrs.analysis.arrival import arrival_radius, arrival_times, saddle_contours
+from pixrs.analysis.critical import CriticalCurves
+from pixrs.analysis.lattice import Lattice, field_of_view
+from pixrs.arrays import Floats
+from pixrs.ensemble.fields import SourceKey
+from pixrs.presentation.plots import sky
+from pixrs.presentation.plots.sky import OneLens, one_lens
+from pixrs.presentation.plots.style import ACCENT, INK, literal, plain_log_ticks
+
+_ACROSS = 200
+_CONTOURS = 16
+_MAGNIFICATIONS = (0.3, 100.0)
+
+
+def arrival_surface(
+    lens: OneLens, ax: Axes | None = None, *, model: int | None = None, source: SourceKey = 0
+) -> Axes:
+    """The arrival time of the mean model or of one model, with the contours through saddles."""
+    lens = one_lens(lens)
+    one, number = lens._one(model), lens._source_index(source)
+    radius = arrival_radius(one, number)
+    lattice = Lattice(one, _ACROSS, radius)
+    days, images = arrival_times(lattice, one, number)[0], one.image_delays(number)[0]
+
+    # The surface climbs without end. Spend the colours on the part that holds the images.
+    low = min(days.min(), 0.0)
+    high = max(images.max() + 0.8 * (images.max() - low), np.percentile(days, 25))
+    ax = sky.sky_axes(ax, lens.spec, radius)
+    shown = _picture(ax, lattice, days, "viridis", Normalize(low, high))
+    _contours(ax, lattice, days, MaxNLocator(_CONTOURS).tick_values(low, high))
+    for line in saddle_contours(lattice, days, one, number, images):
+        ax.plot(*line.T, color=INK, lw=0.9, path_effects=sky.HALO)
+    first = literal(lens.spec.sources[number].images[0].name, 12)
+    sky.colour_bar(ax, shown, f"Arrival time (days after image {first})", "max")
+    sky.legend(ax, sky.mark_images(ax, lens.spec, number))
+    sky.set_title(ax, lens, model, number)
+    return ax
+
+
+def potential(
+    lens: OneLens, ax: Axes | None = None, *, model: int | None = None, source: SourceKey = 0
+) -> Axes:
+    """The lensing potential of the mean model or of one model, from its value at the centre."""
+    lens = one_lens(lens)
+    one, number = lens._one(model), lens._source_index(source)
+    lattice = Lattice(one, _ACROSS)
+    psi = lattice.field("potential", one, number)[0, 0] - one.potential(0, 0, number)
+    low, high = np.percentile(psi, [0.05, 100])  # A point mass has no bottom.
+    ax = sky.sky_axes(ax, lens.spec, field_of_view(lens.spec))
+    shown = _picture(ax, lattice, psi, "cividis", Normalize(low, high))
+    _contours(ax, lattice, psi, MaxNLocator(_CONTOURS).tick_values(low, high))
+    sky.colour_bar(ax, shown, r"Potential $\psi - \psi(0)$ (arcsec$^2$)")
+    sky.legend(ax, sky.mark_images(ax, lens.spec, number))
+    sky.set_title(ax, lens, model, number)
+    return ax
+
+
+def magnification(
+    lens: OneLens, ax: Axes | None = None, *, model: int | None = None, source: SourceKey = 0
+) -> Axes:
+    """|μ| of the mean model or of one model, with critical curves, caustics and the source."""
+    lens = one_lens(lens)
+    one, number = lens._one(model), lens._source_index(source)
+    critical = CriticalCurves(one, number)
+    faintest, brightest = _MAGNIFICATIONS
+    size = 1 / abs(critical.inverse_magnification).clip(1 / brightest, 1 / faintest)
+    ax = sky.sky_axes(ax, lens.spec, field_of_view(lens.spec))
+    shown = _picture(ax, critical.lattice, size, "viridis", LogNorm(faintest, brightest))
+
+    keys: list[Line2D] = []
+    caustic: dict[str, Any] = {"color": ACCENT, "label": "caustic", "path_effects": sky.HALO}
+    for lines, style in (
+        (critical.curves, {"color": INK, "label": "critical"}),
+        (critical.caustics(), caustic),
+    ):
+        keys += [ax.plot(*line.T, lw=0.7, **style)[0] for line in lines][:1]
+    x, y = one.source_positions[0, number]
+    keys += ax.plot(x, y, "*", ms=7, mfc=ACCENT, mec="white", mew=0.5, label="source", zorder=4)
+
+    bar = sky.colour_bar(ax, shown, r"Magnification $|\mu|$", "both")
+    plain_log_ticks(bar.ax.yaxis, faintest, brightest)
+    sky.legend(ax, sky.mark_images(ax, lens.spec, number) + keys)
+    sky.set_title(ax, lens, model, number)
+    return ax
+
+
+def _picture(
+    ax: Axes, lattice: Lattice, values: Floats, colours: str, norm: Normalize
+) -> AxesImage:
+    extent = sky.extent(lattice.axis)
+    return ax.imshow(values, colours, norm, origin="lower", extent=extent, interpolation="bilinear")
+
+
+def _contours(ax: Axes, lattice: Lattice, values: Floats, levels: Sequence[float]) -> None:
+    inside = [level for level in levels if values.min() < level < values.max()]
+    style: dict[str, Any] = {"linewidths": 0.35, "linestyles": "solid", "alpha": 0.6}
+    ax.contour(lattice.axis, lattice.axis, values, inside, colors="white", **style)

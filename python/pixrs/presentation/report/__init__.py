@@ -1,0 +1,1 @@
+"""An ensemble as HTML: a page of its own, or a cell of a notebook."""

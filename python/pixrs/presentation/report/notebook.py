@@ -1,0 +1,44 @@
+"""What Jupyter shows of an ensemble or a lens. The notebook's own style sets the tables."""
+
+from collections.abc import Iterable
+
+from pixrs.analysis.result import Result
+from pixrs.ensemble import Ensemble, LensModels
+from pixrs.presentation.plots.catalogue import Plate, ensemble_plates, lens_plates, source_plates
+from pixrs.presentation.report import tables
+from pixrs.presentation.report.figures import drawn
+from pixrs.presentation.report.markup import Markup, tag
+from pixrs.presentation.report.result import hubble_parts, remarks
+from pixrs.presentation.summary import title
+from pixrs.presentation.text import counted
+
+
+def ensemble_html(ensemble: Ensemble) -> str:
+    result, (subject, origin) = Result.of(ensemble), title(ensemble)
+    maps = lens_plates(ensemble.lenses[0]) if len(ensemble.lenses) == 1 else ()
+    return tag(
+        "div",
+        tag("p", tag("b", subject), f": {origin}"),
+        *hubble_parts(ensemble, result),
+        _row(*_figures([*ensemble_plates(ensemble), *maps], "hubble_time", "mass_map")),
+        tables.lenses_table(ensemble),
+        *remarks(result),
+    )
+
+
+def lens_html(lens: LensModels) -> str:
+    plates = [*lens_plates(lens), *source_plates(lens, 0)]
+    return tag(
+        "div",
+        tag("p", tag("b", lens.name), f": {counted(len(lens), 'model')}"),
+        _row(*_figures(plates, "mass_map", "arrival_surface")),
+        _row(tables.mass_table(lens), tables.delays_table(lens, 0)),
+    )
+
+
+def _figures(plates: Iterable[Plate], *names: str) -> list[Markup]:
+    return [drawn(plate, width=380) for plate in plates if plate.name in names]
+
+
+def _row(*children: Markup) -> Markup:
+    return tag("div", *children, style="display:flex;flex-wrap:wrap;gap:1em;align-items:start")
