@@ -1,8 +1,9 @@
 """Files that are either written whole or left as they were."""
 
 import os
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,7 +18,7 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         file.flush()
         os.fsync(file.fileno())
         file.close()
-        if target.exists():
+        with suppress(OSError):  # There is no earlier file, or its file system has no modes.
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
 
@@ -28,20 +29,57 @@ def check_writable(path: Path) -> None:
         pass
 
 
+def remove_drafts(path: Path) -> None:
+    """Clear away what writers of `path` left when they were killed."""
+    target = real_path(path)
+    with suppress(OSError):
+        for draft in target.parent.glob(_draft_name(target, "*")):
+            draft.unlink()
+
+
+def sync_folder(path: Path) -> None:
+    """Make the renaming of a draft to `path` outlast a power cut, where the system allows."""
+    with suppress(OSError):
+        folder = os.open(real_path(path).parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def real_path(path: Path) -> Path:
+    """Where `path` leads, so that a link is written through rather than replaced."""
+    return Path(os.path.realpath(path))
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Put the system's errors into words for the user."""
+    if "\0" in str(path):
+        raise SpecError(f"cannot write {str(path)!r}: no file can have that name")
+    try:
+        yield
+    except OSError as error:
+        raise SpecError(f"cannot write {path}: {error.strerror or error}") from error
+
+
 @contextmanager
 def _draft_beside(path: Path) -> Iterator[tuple[BinaryIO, Path, Path]]:
-    try:
-        target = Path(os.path.realpath(path))  # Write through a link, rather than over it.
+    with writing(path):
+        target = real_path(path)
         if reason := _obstacle(target):
             raise SpecError(f"cannot write {path}: {reason}")
-        draft = target.with_name(f".pixrs-{os.urandom(6).hex()}.tmp")
+        draft = target.with_name(_draft_name(target, os.urandom(6).hex()))
         try:
             with draft.open("xb") as file:
                 yield file, draft, target
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise SpecError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _draft_name(target: Path, tag: str) -> str:
+    # The target's own name may already be as long as a name can be.
+    return f".pixrs-{zlib.crc32(os.fsencode(target.name)):08x}-{tag}.tmp"
 
 
 def _obstacle(target: Path) -> str | None:

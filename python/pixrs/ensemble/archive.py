@@ -1,45 +1,27 @@
 """The ensemble file: an `.npz` archive that plain numpy opens without pickle."""
 
-import json
-import zipfile
-import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict
+from contextlib import suppress
 from pathlib import Path
-from tokenize import TokenError
-from typing import Any
+from typing import IO, Any, BinaryIO
+from zipfile import ZipFile
 
 import numpy as np
-from numpy.lib.npyio import NpzFile
-from pydantic import TypeAdapter
+from numpy.lib import format as npy
 
 from pixrs import _core
 from pixrs.atomic import atomic_write, check_writable
-from pixrs.constraints.unknowns import Unknowns
+from pixrs.ensemble import stored
 from pixrs.ensemble.ensemble import Ensemble
-from pixrs.ensemble.run import Run
 from pixrs.errors import SpecError
-from pixrs.spec import format_spec, parse_spec, resolve
+from pixrs.spec import format_spec
 
+SIGNATURE = b"PK"
 FORMAT = "pixrs ensemble"
 FORMAT_VERSION = 1
 
-# What zipfile, numpy and json raise between them on a file that has been cut or altered.
-_DAMAGE = (
-    ValueError,
-    LookupError,
-    TypeError,
-    EOFError,
-    OSError,
-    OverflowError,
-    MemoryError,
-    RuntimeError,
-    SyntaxError,
-    TokenError,
-    zipfile.BadZipFile,
-    zlib.error,
-)
+_MODELS = "models.npy"
+_LARGEST_ENTRY = 2**30  # bytes, for any entry but the models
 
 
 def write_archive(ensemble: Ensemble, path: Path) -> None:
@@ -50,8 +32,9 @@ def write_archive(ensemble: Ensemble, path: Path) -> None:
         "pixrs_version": _core.__version__,
         "spec": format_spec(ensemble.spec),
         "seed": np.uint64(ensemble.seed),
-        "diagnostics": json.dumps(asdict(ensemble.run) | {"sampler_state": None}),
-        "models": ensemble._points,
+        "diagnostics": stored.format_run(ensemble.run),
+        "sampler_state": np.frombuffer(ensemble.run.sampler_state or b"", np.uint8),
+        "models": np.ascontiguousarray(ensemble._points, stored.NUMBER),
     }
     # The rest is for readers who have numpy but not pixrs.
     arrays["hubble_time"] = ensemble.hubble_time
@@ -67,47 +50,62 @@ def write_archive(ensemble: Ensemble, path: Path) -> None:
 def check_output(path: Path) -> None:
     """Raise unless an ensemble can be written to `path` without the loss of any other file."""
     check_writable(path)
-    if path.exists():
-        try:
-            with _opened(path):
-                pass
-        except SpecError:
-            raise SpecError(
-                f"{path} exists and is not a pixrs ensemble, so it will not be replaced; "
-                "choose another output, or remove it"
-            ) from None
+    if not path.exists():
+        return
+    with suppress(SpecError), stored.reading(path), ZipFile(path) as archive:
+        if _is_ensemble(archive):
+            return
+    raise SpecError(
+        f"{path} exists and is not a pixrs ensemble, so it will not be replaced; "
+        "choose another output, or remove it"
+    )
 
 
-def read_archive(path: Path) -> Ensemble:
-    with _opened(path) as archive:
-        if (version := int(archive["format_version"])) > FORMAT_VERSION:
-            raise SpecError(
-                f"{path} is in format {version}, from a newer pixrs; this one "
-                f"({_core.__version__}) reads formats up to {FORMAT_VERSION}. Upgrade pixrs."
-            )
-        try:
-            spec = resolve(parse_spec(str(archive["spec"])))
-        except SpecError as error:
-            raise ValueError(f"its spec is not valid: {error}") from None
-        run = TypeAdapter(Run).validate_python(json.loads(str(archive["diagnostics"])))
-        points = archive["models"].astype(float, casting="equiv", copy=False)
-        width = 1 + sum(Unknowns(spec, lens).h.start for lens in spec.lenses)
-        if points.shape[1:] != (width,) or not len(points):
-            raise ValueError(f"its lenses have {width} unknowns, but its models are {points.shape}")
-        if not (np.isfinite(points).all() and (points[:, -1] > 0).all()):
-            raise ValueError("its models hold impossible numbers")
-    return Ensemble(spec, points, run)
+def read_archive(file: BinaryIO, path: Path) -> stored.Stored:
+    with stored.reading(path):
+        archive = ZipFile(file)
+        if not _is_ensemble(archive):
+            raise SpecError(f"{path} is an archive, but not a pixrs ensemble")
+        stored.check_version(path, int(_entry(archive, "format_version")), FORMAT_VERSION)
+        spec = stored.parse_stored_spec(str(_entry(archive, "spec")))
+        state = _entry(archive, "sampler_state").tobytes()
+        run = stored.parse_run(str(_entry(archive, "diagnostics")), state)
+        with archive.open(_MODELS) as entry:
+            shape = _shape_of_models(entry)
+            size = archive.getinfo(_MODELS).file_size - entry.tell()
+        width = stored.model_width(spec)
+        if shape[1:] != (width,) or shape[0] < 1:
+            raise ValueError(f"its lenses have {width} unknowns, but its models are {shape}")
+        if size != shape[0] * width * stored.NUMBER.itemsize:
+            raise ValueError("its models are not as many as it says")
+
+    def pieces() -> Iterator[bytes]:
+        with archive.open(_MODELS) as entry:
+            _shape_of_models(entry)
+            yield from stored.read_pieces(entry.read, size)
+
+    return stored.Stored(path, spec, run, shape[0], pieces)
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[NpzFile]:
-    try:
-        with path.open("rb") as file, NpzFile(file, allow_pickle=False) as archive:
-            if "format" not in archive or str(archive["format"]) != FORMAT:
-                raise SpecError(f"{path} is an archive, but not a pixrs ensemble")
-            yield archive
-    except SpecError:
-        raise
-    except _DAMAGE as error:
-        cause = str(error).partition("\n")[0]
-        raise SpecError(f"{path} is damaged or cut short ({cause})") from None
+def _is_ensemble(archive: ZipFile) -> bool:
+    return "format.npy" in archive.namelist() and str(_entry(archive, "format")) == FORMAT
+
+
+def _entry(archive: ZipFile, name: str) -> np.ndarray[Any, Any]:
+    info = archive.getinfo(f"{name}.npy")
+    if info.file_size > _LARGEST_ENTRY:
+        raise ValueError(f"its {name} is too large")
+    with archive.open(info) as entry:
+        array = npy.read_array(entry, allow_pickle=False)
+        if entry.read(1):  # The checksum is only tested at the end of an entry.
+            raise ValueError(f"its {name} is longer than it says")
+    return array
+
+
+def _shape_of_models(entry: IO[bytes]) -> tuple[int, ...]:
+    """Read the header of the models, and leave the entry at their first number."""
+    npy.read_magic(entry)
+    shape, by_columns, kind = npy.read_array_header_1_0(entry)
+    if by_columns or kind != stored.NUMBER:
+        raise ValueError("its models are not rows of 64-bit numbers")
+    return shape

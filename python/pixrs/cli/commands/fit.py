@@ -1,11 +1,12 @@
 """Sample the mass maps that fit a lens file.
 
 Prints a report and saves the ensemble. The output may replace an earlier ensemble, but never any
-other file.
+other file. Until the run ends its progress is kept in OUT.partial, from which --resume goes on.
 """
 
 import time
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 from pathlib import Path
 
 from pixrs.cli import options
@@ -21,12 +22,26 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_sampling(parser)
     options.add_sampler(parser)
     options.add_preset(parser)
+    earlier_run = parser.add_mutually_exclusive_group()
+    earlier_run.add_argument(
+        "--resume",
+        action="store_true",
+        help="go on with an unfinished run, or extend a finished one to a larger --models",
+    )
+    earlier_run.add_argument(
+        "--overwrite", action="store_true", help="start again, although a run is unfinished"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="do the work on this running Dask cluster"
+    )
     options.add_json(parser)
     options.add_quiet(parser)
 
 
 def run(args: Namespace) -> None:
     from pixrs.fitting import fit
+    from pixrs.fitting.cluster.dask import connect
+    from pixrs.fitting.interrupts import interruptible
     from pixrs.presentation.export import FORMATS
     from pixrs.presentation.summary import print_summary, summary_json
 
@@ -36,16 +51,21 @@ def run(args: Namespace) -> None:
             f"fit writes an .npz ensemble; make {output.name} from that with `pixrs export`"
         )
     started = time.perf_counter()
-    ensemble = fit(
-        args.lens_file,
-        models=args.models,
-        seed=args.seed,
-        sampler=args.sampler,
-        preset=args.preset,
-        threads=args.threads,
-        progress=not args.quiet,
-        output=output,
-    )
+    cluster = nullcontext() if args.scheduler is None else connect(args.scheduler)
+    with interruptible(), cluster as client:
+        ensemble = fit(
+            args.lens_file,
+            models=args.models,
+            seed=args.seed,
+            sampler=args.sampler,
+            preset=args.preset,
+            threads=args.threads,
+            progress=not args.quiet,
+            output=output,
+            resume=args.resume,
+            overwrite=args.overwrite,
+            executor=client,
+        )
     seconds = time.perf_counter() - started
     if args.json:
         print_json({"output": str(output), **summary_json(ensemble)})

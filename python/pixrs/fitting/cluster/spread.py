@@ -1,0 +1,136 @@
+"""Keeping a pool busy with a sampler's tasks, and giving the sampler their results in order."""
+
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+
+from pixrs import _core
+from pixrs.arrays import Floats
+from pixrs.errors import PixrsError, SpecError
+from pixrs.fitting.cluster.dask import DaskPool
+from pixrs.fitting.cluster.pool import Future, Pool
+from pixrs.fitting.cluster.worker import Reply
+from pixrs.solver import Sampler
+from pixrs.solver.sampler import next_size
+from pixrs.spec.text import shown
+
+_WAKE_SECONDS = 0.5  # On Windows, Ctrl-C cannot end a wait.
+
+
+def open_pool(executor: object, tell: Callable[[str], None]) -> Pool:
+    """The pool for what a user gave as `executor`. `tell` is for remarks while it works."""
+    if (dask := sys.modules.get("distributed")) and isinstance(executor, dask.Client):
+        with _failures():
+            return DaskPool(executor, tell)
+    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
+        raise SpecError(
+            "executor: expected a Dask Client or a concurrent.futures.Executor, "
+            f"not {shown(executor)}"
+        )
+    return Pool(executor)
+
+
+@dataclass
+class _Task:
+    pickled: bytes
+    size: int
+    future: Future
+    done: bool = False
+
+
+class Spread:
+    """Does what `Sampler.batches` does, with the engine's work done in a pool."""
+
+    def __init__(self, sampler: Sampler, pool: Pool) -> None:
+        self._sampler = sampler
+        self._pool = pool
+        self._open: dict[int, _Task] = {}
+        self._accepted = 0
+        self._ended: SimpleQueue[int] = SimpleQueue()
+        self._size = 1
+        self._result_bytes: int | None = None
+        self._threads: set[str] = set()
+        self._instruction_sets: set[str] = set()
+        sampler.threads = 1  # which is what each task gets
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        own = _core.instruction_set()
+        return tuple(
+            f"Some workers used the {other} instruction set, and the caller {own}. The models are "
+            "as good, but may differ from those of a run on one machine."
+            for other in sorted(self._instruction_sets - {own})
+        )
+
+    def batches(self, total: int) -> Iterator[Floats]:
+        try:
+            with _failures():
+                self._pool.start(pickle.dumps(self._sampler.engine, pickle.HIGHEST_PROTOCOL))
+            while self._fill(total):
+                with _failures():
+                    reply = self._oldest_reply()
+                self._learn(reply, self._open.pop(self._accepted).size)
+                self._accepted += 1
+                yield self._sampler.accept(reply.result)
+        finally:
+            self._pool.close([task.future for task in self._open.values()])
+
+    def _fill(self, total: int) -> bool:
+        """Open as many tasks as there is room for, and say whether any is open."""
+        while len(self._open) < self._pool.window(self._result_bytes):
+            if (task := self._sampler.next_task(total, self._size)) is None:
+                break
+            rank, pickled = self._accepted + len(self._open), pickle.dumps(task)
+            with _failures():
+                self._open[rank] = _Task(pickled, self._size, self._pool.submit(pickled, rank))
+                self._watch(rank)
+        return bool(self._open)
+
+    def _watch(self, rank: int) -> None:
+        ended = self._ended  # A callback that held `self` would keep the run's results alive.
+        self._open[rank].future.add_done_callback(lambda _: ended.put(rank))
+
+    def _oldest_reply(self) -> Reply:
+        oldest = self._open[self._accepted]
+        while not oldest.done:
+            try:
+                rank = self._ended.get(timeout=_WAKE_SECONDS)
+            except Empty:
+                self._pool.waiting()
+                continue
+            self._settle(rank)
+        while not isinstance(reply := oldest.future.result(), Reply):
+            # Its worker died with the result, and the task ran again on a new one.
+            oldest.future = self._pool.resubmit(oldest.future, oldest.pickled, self._accepted)
+        return reply
+
+    def _settle(self, rank: int) -> None:
+        task = self._open[rank]
+        if self._pool.was_turned_away(task.future):
+            task.future = self._pool.resubmit(task.future, task.pickled, rank)
+            self._watch(rank)
+        else:
+            task.done = True
+
+    def _learn(self, reply: Reply, size: int) -> None:
+        self._size = next_size(size, reply.seconds, self._pool.task_seconds)
+        self._result_bytes = reply.result.nbytes * self._size // size
+        self._threads.add(reply.thread)
+        self._pool.threads = max(self._pool.threads, len(self._threads))
+        self._instruction_sets.add(reply.instruction_set)
+
+
+@contextmanager
+def _failures() -> Iterator[None]:
+    """Each executor has its own errors for a dead worker, a lost scheduler or a closed pool."""
+    try:
+        yield
+    except (PixrsError, MemoryError):
+        raise
+    except Exception as error:
+        cause = str(error).partition("\n")[0]
+        mend = " Install this version of pixrs on every worker." * isinstance(error, ImportError)
+        raise PixrsError(f"the workers failed ({type(error).__name__}: {cause}).{mend}") from error
