@@ -4,7 +4,7 @@ import numpy as np
 import pixrs
 import pytest
 from helpers.checker import assert_models_fit
-from helpers.lenses import double, example, fit_of, quad
+from helpers.lenses import double, fit_of, quad
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 
@@ -85,7 +85,7 @@ def test_the_layout_is_pixelenss(text_of):
 
 
 def test_a_cluster_is_stored_for_a_source_at_infinity(text_of, load_text):
-    ensemble = pixrs.fit(example("aco1703"), models=2)
+    ensemble = fit_of(two_redshifts(), models=2)
     text, spec = text_of(ensemble), ensemble.spec.lenses[0]
     ratio = ensemble.spec.cosmology.distance_ratio(spec.z_lens, spec.sources[0].z)
     assert ratio > 1.5

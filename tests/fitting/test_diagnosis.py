@@ -166,7 +166,7 @@ def test_delays_that_fit_only_when_h_is_zero_fit_no_model():
 
 
 def test_a_fine_map_is_searched_on_a_coarser_one():
-    fault = only_fault(double(pixrad=18, priors={"max_kappa": 0.3}))
+    fault = only_fault(double(pixrad=13, symmetric=False, priors={"max_kappa": 0.3}))
     assert fault.tried_at_pixrad == 10
     assert "max_kappa" in changes(fault)
 

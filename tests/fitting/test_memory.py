@@ -7,6 +7,8 @@ import pytest
 from helpers.lenses import double, lens_file, quad, spec_of
 from pixrs.fitting import memory
 from pixrs.fitting.problem import prepare
+from pixrs.solver import working_memory
+from pixrs.spec import ResolvedSpec
 
 
 @pytest.fixture
@@ -51,9 +53,19 @@ def test_fewer_threads_are_offered_when_they_are_enough(refusal):
     assert "1 thread" in refusal(enough_for_one, lens, threads=4)
 
 
-def test_a_thousand_fine_maps_are_refused_without_being_assembled(refusal):
-    lenses = [double(name=str(n), pixrad=50, symmetric=False) for n in range(1000)]
-    assert "It would fit with pixrad" in refusal(4 * 10**9, *lenses)
+def test_a_thousand_fine_maps_are_refused_without_being_assembled(monkeypatch):
+    one = prepare(spec_of(double(pixrad=50, symmetric=False))).spec
+    spec = ResolvedSpec.derived(one, lenses=one.lenses * 1000)
+    monkeypatch.setattr(memory, "available_memory", lambda: 4 * 10**9)
+    with pytest.raises(pixrs.SpecError, match="It would fit with pixrad"):
+        pixrs.fit(spec)
+
+
+def test_standing_in_for_many_lenses_agrees_with_assembling_them():
+    lenses = [double(name=str(n), pixrad=8 + n % 2, symmetric=n % 3 > 0) for n in range(30)]
+    problem = prepare(spec_of(*lenses))
+    beyond_python = memory.needed_memory(problem.spec, 2, 0) - 60_000_000
+    assert 1 <= beyond_python / working_memory(problem.polytope, 2) < 2
 
 
 def test_a_machine_that_does_not_say_refuses_nothing(refusal):

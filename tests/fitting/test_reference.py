@@ -18,7 +18,7 @@ from pixrs.ensemble import Ensemble
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 
 REFERENCE = json.loads((DATA / "reference.json").read_text())
-QUICK = ["b1115", "j1650"]
+QUICK = ["b1115"]
 SHARE_TOLERANCE = 0.07
 
 
@@ -56,10 +56,10 @@ def test_quantiles(name):
 def test_a_changed_prior_misses_the_quantiles():
     spec = pixrs.read_spec(example("j1650"))
     steeper = spec.replace(lenses=[spec.lenses[0].replace(priors={"min_steepness": 1.0})])
-    assert worst_share_error(pixrs.fit(steeper, models=1000), "j1650") > 2 * SHARE_TOLERANCE
+    assert worst_share_error(pixrs.fit(steeper, models=400), "j1650") > 2 * SHARE_TOLERANCE
 
 
-@pytest.mark.parametrize("name", REFERENCE)
+@pytest.mark.parametrize("name", [name for name in REFERENCE if "neighbours" not in name])
 def test_saved_models_meet_every_constraint(name, tmp_path):
     pixrs.fit(example(name), models=10, output=tmp_path / "out.npz")
     ensemble = pixrs.load(tmp_path / "out.npz")

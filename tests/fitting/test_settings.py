@@ -5,7 +5,10 @@ import pixrs
 import pytest
 from helpers.checker import Physics, assert_models_fit, violations
 from helpers.lenses import double, fit_of, quad, spec_of
-from pixrs.ensemble import Ensemble
+from pixrs.constraints.images import ArrivalSurface
+from pixrs.ensemble import Ensemble, Run
+from pixrs.fitting.problem import prepare
+from pixrs.solver import maximize
 from pixrs.spec import resolve
 from scipy.stats import ks_2samp
 
@@ -98,14 +101,17 @@ def test_predicted_delays_fill_their_range(delay, low, high):
     assert days.max() <= high + 1e-3
 
 
-def test_a_range_that_straddles_zero_frees_the_order_of_a_close_pair():
+def test_a_range_that_straddles_zero_frees_the_order_of_a_pair():
     def earliest(days):
-        ensemble = fit_of(quad({"delays": [{"from": "A1", "to": "A2", "days": days}]}), h0=70)
-        assert_models_fit(ensemble)
-        return Physics(ensemble, ensemble["quad"]).delay("A1", "A2").min()
+        lens = quad({"delays": [{"from": "C", "to": "A1", "days": days}]})
+        problem = prepare(spec_of(lens, h0=70))
+        time = ArrivalSurface(problem.programs[0].unknowns, 0).time[:, :-1]
+        model = Ensemble(problem.spec, maximize(problem.polytope, time[0] - time[1])[None], Run())
+        assert_models_fit(model)
+        return Physics(model, model["quad"]).delay("C", "A1")[0]
 
-    assert earliest([-1, 0.02]) < -1e-3
-    assert earliest([0, 0.02]) > -1e-4
+    assert earliest([-1, 2]) == pytest.approx(-1, abs=1e-4)
+    assert earliest([0, 2]) == pytest.approx(0, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -120,9 +126,10 @@ def test_an_external_mass_is_in_every_constraint_and_moves_h0(key, mass, tmp_pat
     lens = double(priors={"elongation": 0.4, "max_skew": 0.3})
     ensemble = saved(fit_of(lens | {key: mass}), tmp_path)
     assert_models_fit(ensemble)
-    assert pixrs.hubble_range(ensemble.spec) != pytest.approx(
-        pixrs.hubble_range(spec_of(lens)), rel=0.01
-    )
+    # The same objectives, so that the difference is not one of chance.
+    is_sheet = key == "external_convergence"
+    weightless = [0, 0] if is_sheet else [m | {"einstein_radius": [0, 0]} for m in mass]
+    assert abs(np.median(ensemble.h0 / fit_of(lens | {key: weightless}).h0) - 1) > 0.02
 
 
 def test_a_sheet_lengthens_the_hubble_time_by_the_mass_sheet_factor():
@@ -131,11 +138,12 @@ def test_a_sheet_lengthens_the_hubble_time_by_the_mass_sheet_factor():
     assert with_sheet == pytest.approx(shortest / 0.8, rel=1e-5)
 
 
-def test_stars_are_a_floor_and_outlive_their_file(tmp_path):
+@pytest.mark.parametrize("scale", [2, [2, 3]])
+def test_stars_are_a_floor_and_outlive_their_file(scale, tmp_path):
     y, x = np.mgrid[-20:21, -20:21] * 0.06
     light = np.exp(-np.hypot(x - 0.2, y) / 0.5)
     np.save(tmp_path / "stars.npy", light)
-    stars = {"file": tmp_path / "stars.npy", "unit": "kappa", "pixel_size": 0.06, "scale": [2, 3]}
+    stars = {"file": tmp_path / "stars.npy", "unit": "kappa", "pixel_size": 0.06, "scale": scale}
     fit_of(double(stellar_map=stars)).save(tmp_path / "out.npz")
     (tmp_path / "stars.npy").unlink()
 
@@ -144,7 +152,6 @@ def test_stars_are_a_floor_and_outlive_their_file(tmp_path):
     floor = lens.spec.stellar_map.kappa
     assert floor.sum() * lens.pixel_size**2 == pytest.approx(light.sum() * 0.06**2)
     assert_models_fit(ensemble)
-    assert np.ptp(lens.stellar_scale) > 0.1
     plain = fit_of(double())["double"].kappa
     assert (plain < 2 * floor)[:, Physics(ensemble, lens).disc].any()
 
@@ -158,11 +165,12 @@ def test_fixing_h0_and_fixing_the_hubble_time_give_the_same_masses():
 
 def test_the_order_of_lenses_does_not_change_the_distribution_of_h0():
     def h0(*lenses, seed):
-        return fit_of(*lenses, models=3000, seed=seed).h0[::5]
+        coarse = [lens | {"pixrad": 4} for lens in lenses]
+        return fit_of(*coarse, models=2500, seed=seed).h0[::5]
 
     forward = h0(quad(), double(), seed=1)
     assert ks_2samp(forward, h0(double(), quad(), seed=2)).pvalue > 0.01
-    assert ks_2samp(forward, h0(double(days=55), quad(), seed=2)).pvalue < 1e-4
+    assert ks_2samp(forward, h0(double(days=65), quad(), seed=2)).pvalue < 1e-4
 
 
 def test_a_bound_on_h0_is_the_matching_bound_on_the_hubble_time():

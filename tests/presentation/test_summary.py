@@ -5,6 +5,8 @@ from pixrs.presentation.histogram import hubble_histogram
 from pixrs.presentation.summary import print_summary, summary_json
 from pixrs.presentation.terminal import figure
 
+pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
+
 
 @pytest.fixture
 def report(capsys):
@@ -50,10 +52,10 @@ def test_a_name_is_neither_markup_nor_terminal_codes(report):
 
 
 def test_the_histogram_peaks_over_the_right_label_and_counts_what_it_leaves_out():
-    times = np.append(np.random.default_rng(0).normal(14, 1.5, 50_000), 900.0)
+    times = np.append(np.random.default_rng(0).normal(15, 1.5, 50_000), 900.0)
     lines = hubble_histogram(times).plain.splitlines()
-    assert abs(lines[0].index("█") - lines[7].index("14")) <= 2
-    assert lines[8][lines[7].index("14") - 1 :].startswith("69.8")
+    assert abs(lines[0].index("█") - lines[7].index("15")) <= 2
+    assert lines[8][lines[7].index("15") - 1 :].startswith("65.2")
     assert "1 model" in lines[9]
     assert hubble_histogram(times, ascii_only=True).plain.isascii()
 

@@ -12,27 +12,27 @@ import numpy as np
 
 from pixrs.analysis.convergence import Convergence
 from pixrs.analysis.statistics import is_constant
-from pixrs.arrays import Floats
 from pixrs.constraints.assembly import hubble_key
 from pixrs.ensemble import Ensemble, LensModels
 from pixrs.errors import PixrsWarning
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Review, review
+from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Review, Shear, review
 from pixrs.spec.remarks import USUAL_H0
 from pixrs.spec.text import listing
 from pixrs.spec.values import Range
 
 # A quantity is pressed against a bound when its median is this near, as a share of its range.
 _PRESSED = 0.1
+_ON_THE_BOUND = 0.99
 _FEWEST_TO_JUDGE = 20  # models
 
 
 def review_ensemble(ensemble: Ensemble) -> Review:
     """All that can be said of a result."""
     notes, found = review(ensemble.spec)
-    median = float(np.median(ensemble.hubble_time))
+    low, high = np.percentile(ensemble.hubble_time, [16, 84]).tolist()
     found = (
         *_incomplete(ensemble),
-        *absurd_hubble_time(ensemble.spec, (median, median)),
+        *absurd_hubble_time(ensemble.spec, (low, high)),
         *found,
         *ensemble.run.warnings,
         *_pressed_h0(ensemble),
@@ -69,7 +69,6 @@ def absurd_hubble_time(spec: ResolvedSpec, times: Range) -> Iterator[str]:
         return
     too_long = is_usual((0, times[0]))
     time = times[0] if too_long else times[1]
-    extent = "about" if times[0] == times[1] else "at least" if too_long else "at most"
     slips = (
         "a wrong arrival order, a delay that is too long or positions that are too small"
         if too_long
@@ -77,7 +76,7 @@ def absurd_hubble_time(spec: ResolvedSpec, times: Range) -> Iterator[str]:
     )
     which = " `pixrs bounds` shows which lens is the cause." * (len(spec.lenses) > 1)
     yield (
-        f"The Hubble time is {extent} {time:.4g} Gyr, far from any measurement (about 14). Look "
+        f"The Hubble time is {'over' if too_long else 'under'} {time:.4g} Gyr, far from any measurement (about 14). Look "
         f"for {slips}: delays are in days and positions in arcseconds. Check the redshifts "
         f"too.{which}"
     )
@@ -127,19 +126,20 @@ def _pressed_h0(ensemble: Ensemble) -> Iterator[str]:
 
 
 def _pressed_shear(ensemble: Ensemble) -> Iterator[str]:
-    if len(ensemble) < _FEWEST_TO_JUDGE:
-        return
-    places = {lens.name: _shear_places(lens) for lens in ensemble.lenses}
-    if strong := [name for name, place in places.items() if (place > 1 - _PRESSED / 2).any()]:
+    if len(ensemble) >= _FEWEST_TO_JUDGE and (names := [*filter(_wants_shear, ensemble.lenses)]):
         yield (
-            f"{listing(strong)}: the shear is pressed against its bound, so the map has to make up "
-            'for the rest, which can bias it and H0. Raise "max" in "shear".'
+            f"{listing(lens.name for lens in names)}: the shear is pressed against its bound, so "
+            'the map has to make up the rest, which can bias it. Raise "max" in "shear".'
         )
 
 
-def _shear_places(lens: LensModels) -> Floats:
-    """The median of each of the shear's two unknowns, from 0 for none to 1 at its bound."""
-    if not (lens.spec.shear and lens.spec.shear.max):
-        return np.zeros(2)
-    medians: Floats = np.median(lens.shear @ lens._unknowns.shear_basis, axis=0)
-    return np.abs(medians) / lens.spec.shear.max
+def _wants_shear(lens: LensModels) -> bool:
+    shear = lens.spec.shear
+    if not (shear and shear.max):
+        return False
+    reach = np.median(np.abs(lens.shear @ lens._unknowns.shear_basis).max(axis=1)) / shear.max
+    if shear.max < Shear.derived().max:
+        return bool(reach > 1 - _PRESSED)
+    # Algorithm S favours bounds, and holds a double's shear at any bound however wide. One of
+    # the usual size is in the way only if most models of a quad sit right on it.
+    return bool(reach > _ON_THE_BOUND) and any(len(s.images) >= 4 for s in lens.spec.sources)

@@ -1,7 +1,8 @@
 """How much memory a fit needs, and the refusal when the machine has less."""
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 
 from pixrs.constraints.assembly import assemble_lens
@@ -11,12 +12,13 @@ from pixrs.errors import SpecError
 from pixrs.fitting.problem import Problem
 from pixrs.presentation.text import counted, size_in_bytes
 from pixrs.solver import available_memory, thread_count, working_memory
-from pixrs.spec import ResolvedLens, ResolvedSpec
+from pixrs.spec import ResolvedLens, ResolvedSource, ResolvedSpec
 
 _INTERPRETER = 60_000_000  # bytes: Python and the libraries that a fit loads
 _BYTES_PER_ENTRY = 48  # of a row: its column and value, in the constraint, its block and the solver
 _ROWS_PER_IMAGE = 9
 _PRIOR_ENTRIES_PER_PIXEL = 24
+_ENTRIES_TO_TRY = 1_500_000
 _SMALLEST_PIXRAD = 2
 
 
@@ -29,8 +31,9 @@ def require_memory(problem: Problem, threads: int | None = None, models: int | N
         return
     spec, threads = problem.spec, thread_count(threads)
     models = spec.models if models is None else models
-    if (needed := needed_memory(spec, threads, models)) > available:
-        ways = ", or ".join(_ways_to_fit(spec, threads, models, available))
+    size = _Size(spec)
+    if (needed := size.needed(threads, models, size.pixrad)) > available:
+        ways = ", or ".join(_ways_to_fit(size, threads, models, available))
         raise SpecError(
             f"this would take about {size_in_bytes(needed)} of memory, and there is "
             f"{size_in_bytes(available)}. "
@@ -40,22 +43,49 @@ def require_memory(problem: Problem, threads: int | None = None, models: int | N
 
 def needed_memory(spec: ResolvedSpec, threads: int | None, models: int) -> int:
     """About the most bytes that the process holds during a fit."""
-    alike = defaultdict(list)
-    for lens in spec.lenses:
-        alike[lens.pixrad, lens.symmetric].append(lens)
-    total, working, available = _INTERPRETER, 0, available_memory() or float("inf")
-    # One lens stands for all that have its grid, so that a thousand are judged at once.
-    for lenses in alike.values():
-        largest = max(lenses, key=_long_rows)
-        size = Unknowns(spec, largest).size
-        entries = size * sum(_long_rows(lens) + _PRIOR_ENTRIES_PER_PIXEL for lens in lenses)
-        total += _BYTES_PER_ENTRY * entries + 8 * models * size * len(lenses)
-        if _BYTES_PER_ENTRY * size * _long_rows(largest) < available / 2:
-            block = assemble_lens(spec, largest).block()
-            working += len(lenses) * working_memory(Polytope((block,)), threads)
-        else:
-            working += 8 * size * size * len(lenses) + int(available / 2)
-    return total + working
+    size = _Size(spec)
+    return size.needed(thread_count(threads), models, size.pixrad)
+
+
+class _Size:
+    """One lens stands for all that are like it, so that a thousand are judged at once."""
+
+    def __init__(self, spec: ResolvedSpec) -> None:
+        self.spec = spec
+        self.pixrad = max(lens.pixrad for lens in spec.lenses)
+        alike = defaultdict(list)
+        for lens in spec.lenses:
+            alike[lens.pixrad, lens.symmetric, _long_rows(lens).bit_length()].append(lens)
+        self.groups = [(max(group, key=_long_rows), len(group)) for group in alike.values()]
+        self.footprint = cache(self._footprint)
+
+    def needed(self, threads: int, models: int, pixrad: int) -> int:
+        """Bytes, with no map finer than `pixrad`."""
+        fixed, per_model = self.footprint(threads, pixrad)
+        return fixed + models * per_model
+
+    def _footprint(self, threads: int, pixrad: int) -> tuple[int, int]:
+        groups = [(_no_finer(lens, pixrad), count) for lens, count in self.groups]
+        sizes = [Unknowns(self.spec, lens).size for lens, _ in groups]
+        entries = unknowns = 0
+        for (lens, count), size in zip(groups, sizes, strict=True):
+            entries += count * size * (_long_rows(lens) + _PRIOR_ENTRIES_PER_PIXEL)
+            unknowns += count * size
+
+        # The solver is asked about a share of the lenses, and of their long rows, that is quick
+        # to assemble. It shares some memory between lenses, so one alone would overstate it.
+        share = min(1.0, _ENTRIES_TO_TRY / entries)
+        blocks, tried = [], 0
+        for (lens, count), size in zip(groups, sizes, strict=True):
+            copies = math.ceil(count * share)
+            small = _long_rows(lens) * size <= _ENTRIES_TO_TRY
+            blocks += [
+                assemble_lens(self.spec, lens if small else _one_pair(lens)).block()
+            ] * copies
+            tried += copies * size**2
+        whole = sum(count * size**2 for (_, count), size in zip(groups, sizes, strict=True))
+        working = working_memory(Polytope(tuple(blocks)), threads) * whole // tried
+        return _INTERPRETER + _BYTES_PER_ENTRY * entries + working, 8 * unknowns
 
 
 def _long_rows(lens: ResolvedLens) -> int:
@@ -64,17 +94,25 @@ def _long_rows(lens: ResolvedLens) -> int:
     return data + len(lens.constraints)
 
 
-def _ways_to_fit(spec: ResolvedSpec, threads: int, models: int, available: int) -> Iterator[str]:
-    @cache
-    def fits(threads: int, models: int, pixrad: int) -> bool:
-        return needed_memory(_coarser(spec, pixrad), threads, models) <= available
+def _no_finer(lens: ResolvedLens, pixrad: int) -> ResolvedLens:
+    if lens.pixrad <= pixrad:
+        return lens
+    return ResolvedLens.derived(lens, pixrad=pixrad, stellar_map=None, constraints=())
 
-    finest = max(lens.pixrad for lens in spec.lenses)
-    spare = available - needed_memory(spec, threads, 0)
-    per_model = (needed_memory(spec, threads, 1) - (available - spare)) or 1
-    ways = []
-    if spare >= per_model:
-        ways.append(counted(_round_down(spare // per_model), "model"))
+
+def _one_pair(lens: ResolvedLens) -> ResolvedLens:
+    first = lens.sources[0]
+    source = ResolvedSource.derived(first, images=first.images[:2], delays=())
+    return ResolvedLens.derived(lens, sources=(source,), constraints=())
+
+
+def _ways_to_fit(size: _Size, threads: int, models: int, available: int) -> list[str]:
+    def fits(threads: int, models: int, pixrad: int) -> bool:
+        return size.needed(threads, models, pixrad) <= available
+
+    ways, finest = [], size.pixrad
+    if most := _most(lambda m: fits(threads, m, finest), 1, models):
+        ways.append(counted(_round_down(most), "model"))
     if pixrad := _most(lambda p: fits(threads, models, p), _SMALLEST_PIXRAD, finest - 1):
         ways.append(f"pixrad {pixrad}")
     if fewer := _most(lambda t: fits(t, models, finest), 1, threads - 1):
@@ -82,18 +120,7 @@ def _ways_to_fit(spec: ResolvedSpec, threads: int, models: int, available: int) 
     few = min(models, 200)
     if not ways and (pixrad := _most(lambda p: fits(1, few, p), _SMALLEST_PIXRAD, finest)):
         ways.append(f"pixrad {pixrad}, {counted(few, 'model')} and 1 thread together")
-    return iter(ways)
-
-
-def _coarser(spec: ResolvedSpec, pixrad: int) -> ResolvedSpec:
-    """A spec of the size that it would have with no map finer than `pixrad`."""
-    lenses = tuple(
-        ResolvedLens.derived(lens, pixrad=pixrad, stellar_map=None, constraints=())
-        if lens.pixrad > pixrad
-        else lens
-        for lens in spec.lenses
-    )
-    return ResolvedSpec.derived(spec, lenses=lenses)
+    return ways
 
 
 def _most(fits: Callable[[int], bool], low: int, high: int) -> int | None:
