@@ -22,13 +22,15 @@ def test_a_sound_example_draws_no_warning(name):
     assert pixrs.fit(example(name)).warnings == ()
 
 
-def test_a_reversed_double_is_warned_of_in_python_and_in_json():
+def test_a_reversed_double_is_warned_of_in_python_and_in_json(tmp_path):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        ensemble = pixrs.fit(DATA / "inputs" / "double-reversed.json")
+        ensemble = pixrs.fit(DATA / "inputs" / "double-reversed.json", output=tmp_path / "a.npz")
     assert [str(w.message) for w in caught] == list(summary_json(ensemble)["warnings"])
     assert {(w.category, w.filename) for w in caught} == {(pixrs.PixrsWarning, __file__)}
-    assert "The Hubble time is over" in said(ensemble)
+    assert "The Hubble time is over 253.6" in said(ensemble)
+    # Most of its vertices have h = 0.
+    assert np.isfinite(pixrs.load(tmp_path / "a.npz").hubble_time).all()
     assert "wrong arrival order" in said(ensemble)
 
 

@@ -30,6 +30,8 @@ def review_ensemble(ensemble: Ensemble) -> Review:
     """All that can be said of a result."""
     notes, found = review(ensemble.spec)
     low, high = np.percentile(ensemble.hubble_time, [16, 84]).tolist()
+    if ensemble.run.hubble_range and not is_usual(ensemble.run.hubble_range):
+        low, high = ensemble.run.hubble_range
     found = (
         *_incomplete(ensemble),
         *absurd_hubble_time(ensemble.spec, (low, high)),
@@ -76,9 +78,9 @@ def absurd_hubble_time(spec: ResolvedSpec, times: Range) -> Iterator[str]:
     )
     which = " `pixrs bounds` shows which lens is the cause." * (len(spec.lenses) > 1)
     yield (
-        f"The Hubble time is {'over' if too_long else 'under'} {time:.4g} Gyr, far from any measurement (about 14). Look "
-        f"for {slips}: delays are in days and positions in arcseconds. Check the redshifts "
-        f"too.{which}"
+        f"The Hubble time is {'over' if too_long else 'under'} {time:.4g} Gyr, far from any "
+        f"measurement (about 14). Look for {slips}: delays are in days and positions in "
+        f"arcseconds. Check the redshifts too.{which}"
     )
 
 

@@ -11,6 +11,9 @@ from pixrs.arrays import Floats, Ints
 from pixrs.constraints.grid import OFF_MAP
 from pixrs.constraints.polytope import Block
 
+# Per Gyr. This is zero within every tolerance, and yet keeps each model's Hubble time finite.
+_LEAST_H = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -68,7 +71,7 @@ class Constraint:
 def to_block(constraints: Sequence[Constraint], weights: Floats) -> Block:
     """Stack the rows and intersect the bounds, for unknowns with these objective weights."""
     lower, upper = np.full(len(weights), -np.inf), np.full(len(weights), np.inf)
-    lower[-1] = 0.0  # A negative h has no meaning, whichever constraints are kept.
+    lower[-1] = _LEAST_H
     rows = [Rows.dense(np.empty((0, 1)))]
     for limits in (constraint.limits for constraint in constraints):
         if isinstance(limits, Rows):

@@ -15,6 +15,7 @@ from pixrs.presentation.terminal import console, labelled, print_sections, remar
 from pixrs.presentation.text import counted, figure, printable, time_span
 
 _FEWEST_FOR_HISTOGRAM = 20
+_NO_H0 = 1e-6  # km/s/Mpc
 _SAMPLERS = {"S": "Algorithm S", "uniform": "the uniform sampler"}
 
 
@@ -71,6 +72,8 @@ def title(ensemble: Ensemble) -> tuple[str, str]:
 def hubble_caveat(ensemble: Ensemble, result: Result) -> str:
     """What the Hubble time rests on."""
     if is_constant(ensemble.hubble_time):
+        if result.h0_is == "measured" and result.h0.median < _NO_H0:
+            return "Every model has H0 = 0, which is how delays that barely fit are met."
         value = f"{result.h0.median:.5g} km/s/Mpc (Hubble time {result.hubble_time.median:.5g} Gyr)"
         return {
             "assumed": f"H0 is assumed to be {value}. No delay is measured, so these models say "

@@ -20,7 +20,8 @@ from pixrs.spec.resolution import ASSUMED_H0
 from pixrs.spec.text import printable
 from pixrs.spec.values import Range
 
-SECONDS = 7.0  # for all the searches of one diagnosis
+SECONDS = 7.0  # for all the searches of one diagnosis; a cluster gets twice as long
+_MOST_IN_A_GALAXY = 10  # images
 _MOST_INQUIRIES = 3
 _MOST_PIXELS = 500  # A finer map is searched at the pixrad below, if it fails there too.
 _COARSE_PIXRAD = 10
@@ -34,7 +35,9 @@ def diagnose(problem: Problem, threads: int | None) -> Diagnosis:
     window = overlap(spec.hubble_bounds, *agreed.values()) or spec.hubble_bounds
     faults = [_fault(spec, n, ranges[n], agreed) for n in programs if n not in agreed]
 
-    end, count = time.monotonic() + SECONDS, min(len(faults), _MOST_INQUIRIES)
+    images = (sum(len(s.images) for s in programs[f.lens].unknowns.lens.sources) for f in faults)
+    end = time.monotonic() + SECONDS * (2 if max(images) > _MOST_IN_A_GALAXY else 1)
+    count = min(len(faults), _MOST_INQUIRIES)
     for number, fault in enumerate(faults[:count]):
         seconds = (end - time.monotonic()) / (count - number)
         trials = Trials(spec, window, threads)
