@@ -19,9 +19,9 @@ from pixrs.spec.text import printable
 
 # Looser values to try before a prior is switched off, and which way is looser.
 _LOOSER: dict[str, tuple[int, tuple[float, ...]]] = {
-    "gradient_cone": (1, (60, 90)),
-    "min_steepness": (-1, (0.25, 0)),
-    "elongation": (-1, (0.05, 0.01)),
+    "gradient_cone": (1, (45, 60, 90)),
+    "min_steepness": (-1, (1, 0.5, 0.25, 0)),
+    "elongation": (-1, (0.1, 0.05, 0.01)),
 }
 _OPTIONAL_KEYS: dict[str, Any] = {
     "velocity_dispersion": None,
@@ -31,6 +31,7 @@ _OPTIONAL_KEYS: dict[str, Any] = {
     "point_masses": (),
     "isothermal_spheres": (),
 }
+_POSSIBLE = 0.002  # the least weight, by the positions, of an order worth trying
 _SHEARS = (0.1, 0.2, 0.3)
 _MAP_RADII = (1.25, 1.5, 2.0, 3.0)  # over the outermost image's radius
 _TOLERANCES = (0.01, 0.05)  # over the images' mean radius
@@ -55,10 +56,7 @@ def single_changes(conflict: LensProgram, *, absurd: bool) -> Iterator[Ladder]:
     sources = sorted({c.source for c in conflict.constraints if c.source is not None})
     if absurd:
         yield [_scaled_delays(verb, factor) for verb, factor in _SLIPS.items()]
-    # A cluster's fault is more often in its map than in the order of one of its many sources.
-    data = [ladder for index in sources for ladder in _of_source(lens, index, conflict)]
-    early = len(lens.sources) <= 2
-    yield from data if early else ()
+    yield from (other_orders(lens, index, _POSSIBLE) for index in sources)
     yield _map_radii(lens)
     yield from loosenings(lens, kinds)
     yield [
@@ -66,8 +64,18 @@ def single_changes(conflict: LensProgram, *, absurd: bool) -> Iterator[Ladder]:
         for pixrad in (lens.pixrad + 2, lens.pixrad + 4)
         if pixrad <= MAX_PIXRAD
     ]
-    yield from () if early else data
+    for index in sources:
+        yield from _less_data(lens, index, conflict)
     yield _tolerances(lens)
+
+
+def other_orders(lens: ResolvedLens, index: int, least_weight: float) -> Ladder:
+    """Orders of one source's images that its positions allow."""
+    return [
+        _of_source(lens, index, f"list the images as {other.description}", other.source)
+        for other in alternative_orders(lens, index, most=3)
+        if other.weight > least_weight
+    ]
 
 
 def loosenings(lens: ResolvedLens, kinds: Sequence[str]) -> Iterator[Ladder]:
@@ -142,38 +150,40 @@ def _each_source(description: str, edit: Callable[..., Source]) -> Change:
     return Change(description, lambda lens: lens.replace(sources=[edit(s) for s in lens.sources]))
 
 
-def _of_source(lens: ResolvedLens, index: int, conflict: LensProgram) -> Iterator[Ladder]:
-    source, several = lens.sources[index], len(lens.sources) > 1
+def _of_source(lens: ResolvedLens, index: int, description: str, *edited: Source) -> Change:
+    """Put an edited source, or none, in the place of one."""
+
+    def apply(lens: Lens) -> Lens:
+        return lens.replace(sources=[*lens.sources[:index], *edited, *lens.sources[index + 1 :]])
+
+    if edited and len(lens.sources) > 1:
+        description = f"in source {printable(lens.sources[index].name)}, {description}"
+    return Change(description, apply)
+
+
+def _less_data(lens: ResolvedLens, index: int, conflict: LensProgram) -> Iterator[Ladder]:
+    source = lens.sources[index]
     own = [constraint for constraint in conflict.constraints if constraint.source == index]
 
-    def change(description: str, *edited: Source) -> Change:
-        sources = [*lens.sources[:index], *edited, *lens.sources[index + 1 :]]
-        place = f"in source {printable(source.name)}, " * (several and bool(edited))
-        return Change(place + description, lambda lens: lens.replace(sources=sources))
+    def change(description: str, **keys: Any) -> Change:
+        return _of_source(lens, index, description, Source.derived(source, **keys))
 
-    def edit(**keys: Any) -> Source:
-        return Source.derived(source, **keys)
-
-    yield [
-        change(f"list the images as {other.description}", other.source)
-        for other in alternative_orders(lens, index, most=3)
-    ]
     for number in sorted({c.delay for c in own if c.delay is not None}):
         delay = source.delays[number]
         before, after = source.delays[:number], source.delays[number + 1 :]
         name = f"the delay from {printable(delay.from_)} to {printable(delay.to)}"
-        ladder = [change(f"leave out {name}", edit(delays=(*before, *after)))]
+        ladder = [change(f"leave out {name}", delays=(*before, *after))]
         if isinstance(delay.days, float) and (error := _rounded(abs(delay.days) / 10, 2)):
-            ranged = edit(delays=(*before, Delay.derived(delay, error=error), *after))
-            ladder.insert(0, change(f'give {name} an "error" of {error} days', ranged))
+            ranged = (*before, Delay.derived(delay, error=error), *after)
+            ladder.insert(0, change(f'give {name} an "error" of {error} days', delays=ranged))
         yield ladder
     if any(constraint.kind == "position" for constraint in own):
-        yield [change('leave out "position"', edit(position=None))]
+        yield [change('leave out "position"', position=None)]
     if any(image.elongation is not None for image in source.images):
         images = tuple(image.replace(elongation=None) for image in source.images)
-        yield [change('leave out the images\' own "elongation"', edit(images=images))]
-    if several:
-        yield [change(f"leave out source {printable(source.name)}")]
+        yield [change('leave out the images\' own "elongation"', images=images)]
+    if len(lens.sources) > 1:
+        yield [_of_source(lens, index, f"leave out source {printable(source.name)}")]
 
 
 def _rounded(value: float, figures: int) -> float:

@@ -1,48 +1,55 @@
 """The search for changes to a lens that make it fit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import reduce
 
 from pixrs.analysis.remarks import is_usual
-from pixrs.constraints.assembly import LensProgram
+from pixrs.constraints.assembly import ANY_TIME, LensProgram
 from pixrs.errors import NumericalError, SpecError
-from pixrs.fitting.diagnosis.changes import Change, Ladder, loosenings, single_changes
+from pixrs.fitting.diagnosis.changes import Change, Ladder, loosenings, other_orders, single_changes
 from pixrs.fitting.diagnosis.findings import Mend
 from pixrs.fitting.diagnosis.trials import Trials
 from pixrs.spec import Lens, ResolvedLens
 
 _ENOUGH = 6
+_LIKELY = 0.5  # the least weight of an order that goes into a combination
 
 
 def find_mends(
     program: LensProgram, conflict: LensProgram, trials: Trials, *, absurd: bool
 ) -> list[Mend]:
     """Single changes that fit or, failing those, one small combination."""
-    lens = program.unknowns.lens
     sound: list[Mend] = []
     doubtful: list[Mend] = []
     for ladder in single_changes(conflict, absurd=absurd):
-        for mend in _climb(lens, ladder, trials):
-            # A change that fits only at an absurd Hubble time is no real mend.
-            if mend.hubble_range is None or is_usual(mend.hubble_range):
-                sound.append(mend)
-                break
-            doubtful.append(mend)
+        if mend := _climb(program.unknowns.lens, ladder, trials):
+            (sound if _is_sound(mend) else doubtful).append(mend)
         if len(sound) == _ENOUGH or trials.cut_short:
             break
-    return sound or [*doubtful[:2], *_combined(program, trials)]
+    return sound or [*_combined(program, trials), *doubtful[:2]]
 
 
-def _climb(lens: ResolvedLens, ladder: Ladder, trials: Trials) -> Iterator[Mend]:
+def _is_sound(mend: Mend) -> bool:
+    """A change that fits only at an absurd Hubble time is no real mend."""
+    return mend.hubble_range is None or is_usual(mend.hubble_range)
+
+
+def _climb(lens: ResolvedLens, ladder: Ladder, trials: Trials) -> Mend | None:
+    """The mildest change that is sound, or else the mildest that fits."""
+    first = None
     for change in ladder:
-        if mend := _tried(lens, [change], trials):
-            yield mend
+        mend = _tried(lens, [change], trials)
+        if mend and _is_sound(mend):
+            return mend
+        first = first or mend
+    return first
 
 
 def _combined(program: LensProgram, trials: Trials) -> list[Mend]:
-    """Loosen everything, and then take back as much as can be."""
+    """Mend the order and loosen everything, and then take back as much as can be."""
     lens = program.unknowns.lens
-    ladders = [ladder for ladder in loosenings(lens, program.kinds) if ladder]
+    orders = (other_orders(lens, index, _LIKELY) for index in range(len(lens.sources)))
+    ladders = [ladder for ladder in (*orders, *loosenings(lens, program.kinds)) if ladder]
     chosen: list[list[Change]] = [[ladder[-1]] for ladder in ladders]
 
     def attempt(choice: list[list[Change]]) -> Mend | None:
@@ -50,14 +57,14 @@ def _combined(program: LensProgram, trials: Trials) -> list[Mend]:
 
     if not (best := attempt(chosen)):
         return []
-    usual = best.hubble_range is None or is_usual(best.hubble_range)
     for place, ladder in reversed(list(enumerate(ladders))):
         for milder in ([], *([change] for change in ladder[:-1])):
             mend = attempt([*chosen[:place], milder, *chosen[place + 1 :]])
-            if mend and (not usual or mend.hubble_range is None or is_usual(mend.hubble_range)):
+            if mend and _is_sound(mend) >= _is_sound(best):
                 best, chosen[place] = mend, milder
                 break
-    return [best] if sum(map(len, chosen)) > 1 else []
+    # A single change that is not sound is among the doubtful ones already.
+    return [best] if _is_sound(best) or sum(map(len, chosen)) > 1 else []
 
 
 def _tried(lens: Lens, changes: Sequence[Change], trials: Trials) -> Mend | None:
@@ -72,4 +79,4 @@ def _tried(lens: Lens, changes: Sequence[Change], trials: Trials) -> Mend | None
         return None
     informative = program.unknowns.lens.has_measured_delay and trials.window[0] < trials.window[1]
     description = ", and ".join(change.description for change in changes)
-    return Mend(description, allowed if informative else None)
+    return Mend(description, allowed if informative and allowed != ANY_TIME else None)
