@@ -6,8 +6,12 @@ from pixrs.constraints.polytope import Polytope
 from pixrs.errors import SpecError
 from pixrs.solver.algorithm_s import AlgorithmS
 from pixrs.solver.sampler import Sampler
+from pixrs.solver.uniform import Uniform
 
-_SAMPLERS: dict[str, Callable[[Polytope, int, int | None], Sampler]] = {"S": AlgorithmS}
+_SAMPLERS: dict[str, Callable[[Polytope, int, int | None], Sampler]] = {
+    "S": AlgorithmS,
+    "uniform": Uniform,
+}
 
 
 def start_sampler(name: str, polytope: Polytope, seed: int, threads: int | None = None) -> Sampler:

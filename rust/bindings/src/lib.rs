@@ -4,6 +4,7 @@ mod algorithm_s;
 mod kernels;
 mod polytope;
 mod running;
+mod uniform;
 
 use pyo3::prelude::*;
 
@@ -17,6 +18,8 @@ mod _core {
     use crate::polytope::Polytope;
     #[pymodule_export]
     use crate::running::{cores, instruction_set};
+    #[pymodule_export]
+    use crate::uniform::Walk;
 
     #[pymodule_export]
     const BURN_IN: u64 = pixrs_solver::BURN_IN;

@@ -1,0 +1,103 @@
+"""The uniform sampler's stream depends on the polytope and the seed alone."""
+
+import pickle
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from helpers.checker import assert_models_fit
+from helpers.lenses import double, quad, spec_of
+
+import pixrs
+from pixrs.fitting.problem import prepare
+from pixrs.solver.uniform import Uniform
+
+TOTAL = 83
+
+
+@pytest.fixture(scope="module")
+def spec():
+    return spec_of(quad(), double(symmetric=False), models=TOTAL, seed=5, sampler="uniform")
+
+
+@pytest.fixture(scope="module")
+def polytope(spec):
+    return prepare(spec).polytope
+
+
+@pytest.fixture(scope="module")
+def expected(polytope):
+    return run(Uniform(polytope, 5, 1), TOTAL)
+
+
+def run(sampler, total):
+    return np.vstack(list(sampler.batches(total)))
+
+
+@pytest.mark.parametrize("threads", [2, 3])
+def test_threads_change_nothing(polytope, expected, threads):
+    assert np.array_equal(run(Uniform(polytope, 5, threads), TOTAL), expected)
+
+
+def test_the_seed_changes_every_sample(polytope, expected):
+    assert (run(Uniform(polytope, 6, 1), TOTAL) != expected).all()
+
+
+@pytest.mark.parametrize("pause", [1, 8, 29])
+def test_a_restored_sampler_goes_on_as_if_unbroken(polytope, expected, pause):
+    first, second = Uniform(polytope, 5, 1), Uniform(polytope, 5, 2)
+    assert np.array_equal(run(first, pause), expected[:pause])
+    second.restore(first.state())
+    assert np.array_equal(run(second, TOTAL), expected[pause:])
+    assert np.array_equal(run(first, TOTAL), expected[pause:])
+    assert first.state() == second.state()
+
+
+def test_open_tasks_of_any_size_on_a_pickled_engine(polytope, expected):
+    sampler, spare = Uniform(polytope, 5, 1), Uniform(polytope, 5, 1)
+    engine = pickle.loads(pickle.dumps(sampler.engine))
+    sizes, results, most_open = np.random.default_rng(0), deque(), 0
+    while sampler.made < TOTAL:
+        while task := sampler.next_task(TOTAL, int(sizes.integers(1, 5))):
+            results.append(engine.run(pickle.loads(pickle.dumps(task)), 1))
+        most_open = max(most_open, len(results))
+        before = sampler.made
+        assert np.array_equal(sampler.accept(results.popleft()), expected[before : sampler.made])
+        # A state covers what has been returned, and nothing that waits or is open.
+        if sampler.made < TOTAL:
+            spare.restore(sampler.state())
+            assert np.array_equal(run(spare, sampler.made + 1), expected[[sampler.made]])
+    assert most_open == sampler.chains
+
+
+def test_a_foreign_state_is_refused(polytope):
+    sampler = Uniform(polytope, 5, 1)
+    own = sampler.state()
+    outside = own[:-8] + np.float64(1e3).tobytes()
+    not_a_number = own[:-8] + np.float64(np.nan).tobytes()
+    for state in (b"", own[:-8], Uniform(polytope, 6, 1).state(), outside, not_a_number):
+        with pytest.raises(pixrs.SpecError, match="does not belong"):
+            sampler.restore(state)
+    assert sampler.state() == own
+
+
+def test_fit_gives_the_same_models_with_an_executor_and_they_fit(spec, expected):
+    with ThreadPoolExecutor(3) as executor:
+        ensemble = pixrs.fit(spec, executor=executor)
+    assert np.array_equal(ensemble.hubble_time, 1 / expected[:, -1])
+    assert ensemble.run.chains == 8
+    assert_models_fit(ensemble)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "words"),
+    [
+        (([[1, -1]], [1]), pixrs.SpecError, "nothing limits unknown"),
+        (([[1, 0]], [1], None, None, [(0, 1), (None, None)]), pixrs.SpecError, "unknown 1"),
+        (([[1, 1]], [-1]), pixrs.InfeasibleError, "no point"),
+    ],
+)
+def test_nothing_to_sample(arguments, error, words):
+    with pytest.raises(error, match=words):
+        pixrs.sample_polytope(*arguments, sampler="uniform")
