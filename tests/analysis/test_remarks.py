@@ -28,7 +28,7 @@ def test_a_reversed_double_is_warned_of_in_python_and_in_json(tmp_path):
         ensemble = pixrs.fit(DATA / "inputs" / "double-reversed.json", output=tmp_path / "a.npz")
     assert [str(w.message) for w in caught] == list(summary_json(ensemble)["warnings"])
     assert {(w.category, w.filename) for w in caught} == {(pixrs.PixrsWarning, __file__)}
-    assert "The Hubble time is over 253.6" in said(ensemble)
+    assert "The Hubble time comes out over 253.6" in said(ensemble)
     # Most of its vertices have h = 0.
     assert np.isfinite(pixrs.load(tmp_path / "a.npz").hubble_time).all()
     assert "wrong arrival order" in said(ensemble)
@@ -36,7 +36,7 @@ def test_a_reversed_double_is_warned_of_in_python_and_in_json(tmp_path):
 
 def test_a_delay_in_years_gives_an_absurdly_short_hubble_time():
     assert "a delay that is too short" in said(fit_of(double(days=49.5 / 365)))
-    assert "The Hubble time is" not in said(fit_of(double(), hubble_time=100))
+    assert "The Hubble time comes" not in said(fit_of(double(), hubble_time=100))
 
 
 @pytest.mark.parametrize(
@@ -63,6 +63,7 @@ def test_shear_pressed_against_its_bound(most, pressed):
 def test_too_few_models_and_a_drifting_run(ensemble):
     assert ensemble.warnings == ()
     assert "too few" in said(fit_of(double(), models=20))
+    assert "too few" in said(fit_of(double(), models=2))
     assert "too few" not in said(ensemble[:20])
 
     points = np.tile(ensemble._points, (10, 1))

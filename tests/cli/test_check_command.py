@@ -46,7 +46,7 @@ def test_a_reversed_double_is_caught_without_sampling(cli):
     status, output, _ = cli("check", DATA / "inputs" / "double-reversed.json", "--json")
     warnings = " ".join(json.loads(output)["warnings"])
     assert status == 0
-    assert "The Hubble time is over" in warnings
+    assert "The Hubble time comes out over" in warnings
     assert "suggest the order" in warnings
 
 

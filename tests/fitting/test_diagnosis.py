@@ -75,6 +75,16 @@ ALONE = {
     "ceiling": (double(priors={"max_kappa": 0.3}), '"max_kappa": 0.3', "max_kappa"),
     "dispersion": (double(velocity_dispersion=HEAVY), '"km_s": [500', "velocity_dispersion"),
     "own": (double(constraints=[EMPTY]), '"constraints" (empty)', 'leave out "constraints"'),
+    "weightless": (
+        double(constraints=[{"weights": np.zeros((11, 11)), "bounds": 1}]),
+        '"constraints" (1)',
+        'leave out "constraints"',
+    ),
+    "crossed": (
+        double(stellar_map=STARS | {"scale": 0.3}, priors={"max_central_kappa": 0.2}),
+        "max_central_kappa",
+        "max_central_kappa",
+    ),
     "stars": (double(stellar_map=STARS), '"stellar_map"', 'leave out "stellar_map"'),
     "box": (double({"position": {"x": [2, 3], "y": [2, 3]}}), '"position" box', '"position"'),
     "shear": (quad(shear={"angle": 45}, priors={"gradient_cone": 5}), "shear", "no angle"),
@@ -141,6 +151,13 @@ def test_bounds_on_h0_are_named_with_what_the_lens_needs(key, value):
     assert "divide" not in changes(fault)
 
 
+def test_a_near_miss_is_shown_with_enough_digits():
+    lowest = pixrs.hubble_range(spec_of(double()))[0]
+    summary = only_fault(double(), hubble_time=lowest - 2e-4).summary
+    assert f"{lowest:.4f} Gyr or more" in summary
+    assert f"{lowest - 2e-4:.4f} Gyr" in summary
+
+
 def test_two_faults_need_two_changes():
     lens = double(priors={"max_kappa": 0.3, "max_central_kappa": 0.3})
     (mend,) = only_fault(lens).mends
@@ -165,9 +182,12 @@ def test_delays_that_fit_only_when_h_is_zero_fit_no_model():
     assert "60 days" in conflict
 
 
-def test_a_fine_map_is_searched_on_a_coarser_one():
-    fault = only_fault(double(pixrad=13, symmetric=False, priors={"max_kappa": 0.3}))
-    assert fault.tried_at_pixrad == 10
+def test_a_fine_map_is_searched_on_a_coarser_one(monkeypatch):
+    monkeypatch.setattr(suspects, "_MOST_PIXELS", 50)
+    monkeypatch.setattr(suspects, "_COARSE_PIXRAD", 4)
+    fault = only_fault(double(pixrad=8, priors={"max_kappa": 0.3}))
+    assert fault.tried_at_pixrad == 4
+    assert "pixrad 4" in fault.conflict[-1]
     assert "max_kappa" in changes(fault)
 
 

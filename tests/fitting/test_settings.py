@@ -5,6 +5,8 @@ import pixrs
 import pytest
 from helpers.checker import Physics, assert_models_fit, violations
 from helpers.lenses import double, fit_of, quad, spec_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pixrs.constraints.images import ArrivalSurface
 from pixrs.ensemble import Ensemble, Run
 from pixrs.fitting.problem import prepare
@@ -176,3 +178,37 @@ def test_the_order_of_lenses_does_not_change_the_distribution_of_h0():
 def test_a_bound_on_h0_is_the_matching_bound_on_the_hubble_time():
     spec = resolve(spec_of(double(), h0=[50, 70]))
     assert pixrs.hubble_range(spec) == pytest.approx((977.79 / 70, 977.79 / 50))
+
+
+@pytest.mark.parametrize("unit", [1e-25, 1e25])
+def test_the_unit_of_a_users_weights_does_not_matter(unit):
+    def allowed(unit):
+        own = {"weights": np.full((11, 11), unit), "bounds": 60 * unit}
+        return pixrs.hubble_range(spec_of(double(constraints=[own])))
+
+    assert allowed(unit) == pytest.approx(allowed(1.0))
+    assert allowed(1.0) != pytest.approx(pixrs.hubble_range(spec_of(double())))
+
+
+@settings(max_examples=12, derandomize=True, deadline=None, database=None)
+@given(
+    turns=st.integers(0, 3),
+    shift=st.complex_numbers(max_magnitude=50),
+    angle=st.floats(-80, -10),
+    symmetric=st.booleans(),
+)
+def test_shifting_or_turning_a_lens_leaves_its_hubble_range(turns, shift, angle, symmetric):
+    def allowed(turns, shift):
+        images = quad()["sources"][0]["images"]
+        places = [complex(image["x"], image["y"]) * 1j**turns + shift for image in images]
+        moved = [i | {"x": at.real, "y": at.imag} for i, at in zip(images, places, strict=True)]
+        lens = quad(
+            {"images": moved},
+            center={"x": shift.real, "y": shift.imag},
+            shear={"angle": angle + 90 * turns},
+            symmetric=symmetric,
+            priors={"ring_slope": [0.7, 1.3], "gradient_cone": 30},
+        )
+        return pixrs.hubble_range(spec_of(lens))
+
+    assert allowed(turns, shift) == pytest.approx(allowed(0, 0j), rel=1e-6)

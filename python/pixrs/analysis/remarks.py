@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pixrs.analysis.convergence import Convergence
+from pixrs.analysis.convergence import FEWEST_EFFECTIVE, Convergence
 from pixrs.analysis.statistics import is_constant
 from pixrs.constraints.assembly import hubble_key
 from pixrs.ensemble import Ensemble, LensModels
@@ -78,7 +78,7 @@ def absurd_hubble_time(spec: ResolvedSpec, times: Range) -> Iterator[str]:
     )
     which = " `pixrs bounds` shows which lens is the cause." * (len(spec.lenses) > 1)
     yield (
-        f"The Hubble time is {'over' if too_long else 'under'} {time:.4g} Gyr, far from any "
+        f"The Hubble time comes out {'over' if too_long else 'under'} {time:.4g} Gyr, far from any "
         f"measurement (about 14). Look for {slips}: delays are in days and positions in "
         f"arcseconds. Check the redshifts too.{which}"
     )
@@ -97,7 +97,9 @@ def _poor_sampling(ensemble: Ensemble) -> Iterator[str]:
     if ensemble.run.selected:
         return
     quantity, found = convergence_of(ensemble)
-    if found and found.scarce:
+    if found is None and len(ensemble) < 2 * FEWEST_EFFECTIVE:
+        yield "There are too few models to give a median or an interval. Ask for more with --models."
+    elif found and found.scarce:
         yield (
             f"These models are worth only about {min(found.ess_bulk, found.ess_tail):.0f} "
             f"independent ones for the {quantity}, too few to trust its median and interval. Ask "

@@ -175,7 +175,9 @@ def stellar_map(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
 @prior
 def users_own(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
     for number, own in enumerate(lens.constraints, 1):
-        rows = Rows.dense(unknowns.grid.fold(np.array(own.weights)), *bounds(own.bounds))
+        weights = unknowns.grid.fold(np.array(own.weights))
+        unit = np.abs(weights).max() or 1.0  # They may be in any unit, such as solar masses.
+        rows = Rows.dense(weights / unit, *np.divide(bounds(own.bounds), unit))
         yield Constraint("constraints", rows, own.name or str(number))
 
 

@@ -33,7 +33,10 @@ def unbounded_error(problem: Problem, error: UnboundedPolytope) -> SpecError:
     """The solver's error in lensing terms."""
     unknowns = problem.programs[error.block].unknowns
     if error.column == unknowns.h.start:
-        return SpecError('nothing limits H0 from above; give "h0" or "hubble_time" a closed range')
+        return SpecError(
+            'nothing limits H0 from above. Give "h0" or "hubble_time" a closed range, or switch on '
+            'more priors, such as "gradient_cone".'
+        )
     return SpecError(
         f"{unknowns.lens.name}: nothing limits {unknowns.describe(error.column)}, so there is no "
         'finite set of models to sample. Add a prior that holds it, such as "max_kappa" or '

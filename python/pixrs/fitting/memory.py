@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
 from pixrs.constraints.assembly import assemble_lens
@@ -11,7 +12,7 @@ from pixrs.constraints.unknowns import Unknowns
 from pixrs.errors import SpecError
 from pixrs.fitting.problem import Problem
 from pixrs.presentation.text import counted, size_in_bytes
-from pixrs.solver import available_memory, thread_count, working_memory
+from pixrs.solver import EmptyPolytope, available_memory, thread_count, working_memory
 from pixrs.spec import ResolvedLens, ResolvedSource, ResolvedSpec
 
 _INTERPRETER = 60_000_000  # bytes: Python and the libraries that a fit loads
@@ -84,7 +85,9 @@ class _Size:
             ] * copies
             tried += copies * size**2
         whole = sum(count * size**2 for (_, count), size in zip(groups, sizes, strict=True))
-        working = working_memory(Polytope(tuple(blocks)), threads) * whole // tried
+        working = 0
+        with suppress(EmptyPolytope):  # Bounds that cross are for the diagnosis to explain.
+            working = working_memory(Polytope(tuple(blocks)), threads) * whole // tried
         return _INTERPRETER + _BYTES_PER_ENTRY * entries + working, 8 * unknowns
 
 

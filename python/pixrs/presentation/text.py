@@ -36,16 +36,16 @@ def figure(value: float, spread: float = 0.0) -> str:
     return f"{value:.{max(decimals, 0)}f}"
 
 
-def time_span(times: tuple[float, float]) -> str:
-    """A range of Hubble times: `11.5 to 30.2 Gyr`, `7.10 Gyr or more`, `14.0 Gyr`."""
+def time_span(times: tuple[float, float], gap: float = math.inf) -> str:
+    """`11.5 to 30.2 Gyr`, `7.10 Gyr or more`, `14.0 Gyr`, with enough digits to show a `gap`."""
     low, high = times
+    fixed = math.isclose(low, high, rel_tol=1e-6)
+    spread = min(gap, 1.0 if fixed else high - low, 1.0)
     if math.isinf(high):
-        return f"{figure(low)} Gyr or more" if low else "any"
-    if high - low <= 1e-6 * high:
-        return f"{figure(low)} Gyr"
-    if not low:
-        return f"{figure(high)} Gyr or less"
-    return f"{figure(low, high - low)} to {figure(high, high - low)} Gyr"
+        return f"{figure(low, spread)} Gyr or more" if low else "any"
+    if fixed or not low:
+        return f"{figure(high, spread)} Gyr" + " or less" * (not fixed)
+    return f"{figure(low, spread)} to {figure(high, spread)} Gyr"
 
 
 def duration(seconds: float) -> str:

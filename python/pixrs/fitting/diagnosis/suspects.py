@@ -70,17 +70,14 @@ def _fault(spec: ResolvedSpec, name: str, own: Range | None, agreed: dict[str, R
         alone = " even alone," * (len(spec.lenses) > 1)
         return Fault(name, "alone", f"{shown} has no model,{alone} whatever the Hubble time.")
     if not (overlap(own, spec.hubble_bounds) and agreed):
-        needs = f"{shown} needs a Hubble time of {time_span(own)}"
-        return Fault(name, "hubble_bounds", f"{needs}, but {_bounds_in_words(spec)}.")
-    shortest = min(agreed, key=lambda other: agreed[other][1])
-    longest = max(agreed, key=lambda other: agreed[other][0])
-    over, under = "over {} Gyr", "under {} Gyr"
-    if own[0] >= agreed[shortest][1]:
-        mine, other = over.format(figure(own[0])), shortest
-        theirs = under.format(figure(agreed[other][1]))
-    else:
-        mine, other = under.format(figure(own[1])), longest
-        theirs = over.format(figure(agreed[other][0]))
+        gap = _gap(own, spec.hubble_bounds)
+        needs = f"{shown} needs a Hubble time of {time_span(own, gap)}"
+        return Fault(name, "hubble_bounds", f"{needs}, but {_bounds_in_words(spec, gap)}.")
+    other = max(agreed, key=lambda other: _gap(own, agreed[other]))
+    lower, upper = sorted([own, agreed[other]])
+    gap = min(_gap(lower, upper), 1.0)
+    over, under = f"over {figure(upper[0], gap)} Gyr", f"under {figure(lower[1], gap)} Gyr"
+    mine, theirs = (over, under) if upper is own else (under, over)
     summary = (
         f"{shown} fits alone, but not with the other lenses: it needs a Hubble time {mine}, and "
         f"{printable(other)} needs one {theirs}. Check the delays and redshifts of both."
@@ -88,11 +85,16 @@ def _fault(spec: ResolvedSpec, name: str, own: Range | None, agreed: dict[str, R
     return Fault(name, "other_lenses", summary)
 
 
-def _bounds_in_words(spec: ResolvedSpec) -> str:
+def _gap(one: Range, other: Range) -> float:
+    """How far apart two ranges are; negative if they overlap."""
+    return max(one[0] - other[1], other[0] - one[1])
+
+
+def _bounds_in_words(spec: ResolvedSpec, gap: float) -> str:
     low, high = spec.hubble_bounds
     verb = "fixes it at" if low == high else "holds it to"
     assumed = ", which is assumed when no delay is measured," * (not spec.has_measured_delay)
-    return f'"{hubble_key(spec)}"{assumed} {verb} {time_span(spec.hubble_bounds)}'
+    return f'"{hubble_key(spec)}"{assumed} {verb} {time_span(spec.hubble_bounds, gap)}'
 
 
 def _inquire(
