@@ -98,7 +98,7 @@ def _poor_sampling(ensemble: Ensemble) -> Iterator[str]:
         return
     quantity, found = convergence_of(ensemble)
     if found is None and len(ensemble) < 2 * FEWEST_EFFECTIVE:
-        yield "There are too few models to give a median or an interval. Ask for more with --models."
+        yield "There are too few models for a median or an interval. Ask for more with --models."
     elif found and found.scarce:
         yield (
             f"These models are worth only about {min(found.ess_bulk, found.ess_tail):.0f} "
