@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pixrs.analysis.lattice import Lattice, contours, field_of_view
+from pixrs.analysis.lattice import Lattice, field_of_view, zero_contours
 from pixrs.arrays import Floats
 from pixrs.ensemble import LensModels
 
@@ -25,8 +25,20 @@ def arrival_radius(model: LensModels, source: int) -> float:
 
 
 def saddle_contours(
-    lattice: Lattice, days: Floats, lens: LensModels, source: int, image_days: Floats
-) -> list[Floats]:
-    """The lines of one model's surface that are level with a listed saddle."""
+    lattice: Lattice, days: Floats, lens: LensModels, source: int
+) -> list[list[Floats]]:
+    """For each model, the lines of its surface `days` that are level with a listed saddle.
+
+    A line that leaves the lattice is closed along its edge.
+    """
+    side = len(lattice.axis)
     saddles = np.array(lens.spec.sources[source].parities) == "saddle"
-    return [line for level in image_days[saddles] for line in contours(lattice.axis, days, level)]
+    lines: list[list[Floats]] = [[] for _ in days]
+    for levels in lens.image_delays(source)[:, saddles].T:
+        # With a wall round each, all the surfaces can be traced as one tall picture.
+        above = days - levels[:, None, None]
+        above[:, [0, -1]] = above[:, :, [0, -1]] = abs(above).max()
+        for line in zero_contours(above.reshape(-1, side)):
+            model = int(line[0, 1] // side)
+            lines[model].append(lattice.arcsec(line - (0, model * side)))
+    return lines

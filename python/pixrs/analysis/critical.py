@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pixrs.analysis.lattice import Lattice, contours
+from pixrs.analysis.lattice import Lattice, zero_contours
 from pixrs.arrays import Floats
 from pixrs.ensemble import LensModels
 
@@ -21,7 +21,8 @@ class CriticalCurves:
         self.lattice = Lattice(model, _ACROSS, radius, smooth=True)
         xx, xy, yy = self.lattice.field("hessian", model, source)[:, 0]
         self.inverse_magnification: Floats = (1 - xx) * (1 - yy) - xy**2
-        self.curves = contours(self.lattice.axis, self.inverse_magnification, 0.0)
+        self._places = zero_contours(self.inverse_magnification)
+        self.curves = [self.lattice.arcsec(places) for places in self._places]
 
     def caustics(self) -> list[Floats]:
         """Each curve, carried to the source plane by the same averaged map."""
@@ -29,8 +30,7 @@ class CriticalCurves:
 
         lattice = self.lattice
         beta = lattice.points - lattice.field("deflection", self._model, self._source)[:, 0]
-        places = [(curve[:, ::-1].T - lattice.axis[0]) / lattice.step for curve in self.curves]
         return [
-            np.column_stack([map_coordinates(b, place, order=1, mode="nearest") for b in beta])
-            for place in places
+            np.column_stack([map_coordinates(b, at.T[::-1], order=1, mode="nearest") for b in beta])
+            for at in self._places
         ]

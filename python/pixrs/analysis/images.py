@@ -20,7 +20,8 @@ BRIGHT = 0.5
 """An unobserved image counts as bright from this share of the faintest observed one's flux."""
 
 _ACROSS = 80
-_MOST_STEPS = 25
+_MOST_STEPS = 20
+_LEADS_TO = 0.25  # steps of the lattice
 # In pixels:
 _CONVERGED = 1e-9
 _SAME_IMAGE = 1e-4
@@ -49,16 +50,19 @@ def find_images(lens: LensModels, source: int, position: Floats | None = None) -
         beta = np.broadcast_to(position, beta.shape)
     rays = _Rays(lens, source, beta)
 
-    # The listed images come first. The source itself is a good guess far from all mass.
-    every = np.arange(len(lens))
-    seeds = [(every, np.broadcast_to(image, beta.shape)) for image in listed]
-    seeds += [(every, beta), *_guesses(lens, source, beta)]
-    model, theta = (np.concatenate(part) for part in zip(*seeds, strict=True))
-    observed = np.arange(len(model)) // len(lens)
-    observed[observed >= len(listed)] = UNOBSERVED
+    # The listed images are tried first. That saves refining the guesses that would lead to them.
+    model = np.tile(np.arange(len(lens)), len(listed))
+    observed = np.repeat(np.arange(len(listed)), len(lens))
+    theta, converged = rays.solve(model, listed[observed])
+    known = np.where(converged[:, None], theta, np.inf).reshape(-1, len(lens), 2)
+    lattice = Lattice(lens, _ACROSS)
+    others, guesses = map(np.concatenate, zip(*_guesses(lattice, lens, source, beta), strict=True))
+    new = (abs(known[:, others] - guesses).max(axis=2) > _LEADS_TO * lattice.step).all(axis=0)
+    found, arrived = rays.solve(others[new], guesses[new])
 
-    theta, converged = rays.solve(model, theta)
-    model, theta, observed = model[converged], theta[converged], observed[converged]
+    model = np.concatenate([model[converged], others[new][arrived]])
+    theta = np.concatenate([theta[converged], found[arrived]])
+    observed = np.concatenate([observed[converged], np.full(arrived.sum(), UNOBSERVED)])
     first = _first_of_each(model, theta, _SAME_IMAGE * lens.pixel_size)
     model, theta, observed = model[first], theta[first], observed[first]
 
@@ -148,19 +152,25 @@ class _Rays:
         return field
 
 
-def _guesses(lens: LensModels, source: int, beta: Floats) -> Iterator[tuple[Ints, Floats]]:
+def _guesses(
+    lattice: Lattice, lens: LensModels, source: int, beta: Floats
+) -> Iterator[tuple[Ints, Floats]]:
     """Models, and a point near an image of each."""
-    lattice = Lattice(lens, _ACROSS)
     edge = float(lattice.axis[-1])
+    far = np.flatnonzero(abs(beta).max(axis=1) > edge)
+    yield far, beta[far]
     # The lattice is too small for far images, and too coarse for those close to a compact mass.
     webs = [_web(0.0, 0.0, 0.95 * edge, 8 * edge)]
     for mass in (*lens.spec.point_masses, *lens.spec.isothermal_spheres):
         outer = 2 * max(mass.einstein_radius[1], lattice.step)
         webs.append(_web(mass.x, mass.y, 1e-3 * outer, outer))
+    operators = [lens._unknowns.deflection(web.reshape(2, -1).T).mT for web in webs]
     for rows in batches(len(lens), 10 * len(lattice.axis) ** 2):
         part = lens[rows]
         meshes = [(lattice.points, lattice.field("deflection", part, source))]
-        meshes += [(web, np.array(part.alpha(web[0], web[1], source))) for web in webs]
+        masses = part._masses / lens._unknowns.source_factors[source]
+        for web, operator in zip(webs, operators, strict=True):
+            meshes.append((web, (masses @ operator).reshape(2, len(part), *web.shape[1:])))
         for points, alpha in meshes:
             misses = points[:, None] - alpha - beta[rows].T[..., None, None]
             for model, theta in _covering(points, misses):

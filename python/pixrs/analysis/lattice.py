@@ -1,12 +1,12 @@
-"""Lensing fields on a square lattice finer than the pixels, by FFT."""
+"""Lensing fields on a square lattice finer than the pixels."""
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
 from contourpy import contour_generator
-from numpy.typing import NDArray
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from pixrs.arrays import Floats
@@ -16,6 +16,10 @@ from pixrs.ensemble import LensModels
 from pixrs.spec import ResolvedLens
 
 Field = Literal["potential", "deflection", "hessian"]
+
+# For many models, one matrix product beats an FFT for each, so long as the matrix is small.
+_MANY_MODELS = 16
+_LARGEST_TABLE = 2**23
 
 
 def field_of_view(lens: ResolvedLens) -> float:
@@ -44,9 +48,9 @@ class Lattice:
         self._fineness = max(3, math.ceil(across * lens.pixel_size / (2 * radius))) | 1
         self.step = lens.pixel_size / self._fineness
         self._reach = math.ceil(radius / self.step)
-        self._map_reach = lens.spec.pixrad * self._fineness + self._fineness // 2
-        self._shape = (fft.next_fast_len(2 * (self._reach + self._map_reach) + 1, real=True),) * 2
-        self._operators: dict[Field, tuple[NDArray[np.complex128], Floats]] = {}
+        size = len(self._unknowns.grid) * len(self.axis) ** 2
+        self._tabulate = len(lens) >= _MANY_MODELS and size <= _LARGEST_TABLE
+        self._kernel, self._table = cache(self._make_kernel), cache(self._make_table)
 
     @cached_property
     def axis(self) -> Floats:
@@ -58,51 +62,71 @@ class Lattice:
         """(2, y, x): the x and y of every point."""
         return np.array(np.meshgrid(self.axis, self.axis))
 
+    def arcsec(self, places: Floats) -> Floats:
+        """Columns and rows as x and y."""
+        return (places - self._reach) * self.step
+
     def field(self, name: Field, lens: LensModels, source: int = 0) -> Floats:
         """(components, models, y, x): the field of all the masses."""
-        _, operator = self._operator(name)
-        external = lens._masses[:, self._unknowns.kappa.stop :] @ operator
-        field = self.of_map(name, lens)
-        field += external.reshape(field.shape)
-        return field / float(self._unknowns.source_factors[source])
-
-    def of_map(self, name: Field, lens: LensModels) -> Floats:
-        """(components, models, y, x): the field of the pixels alone, for the first source."""
-        fineness, side = self._fineness, 2 * self._map_reach + 1
-        if self._smooth:
-            spread = lens.kappa.repeat(fineness, 1).repeat(fineness, 2) / fineness**2
+        masses = lens._masses / float(self._unknowns.source_factors[source])
+        if self._tabulate:
+            field = masses @ self._table(name)
         else:
-            spread = np.zeros((len(lens), side, side))
-            spread[:, fineness // 2 :: fineness, fineness // 2 :: fineness] = lens.kappa
-        spectra = self._operator(name)[0][:, None] * fft.rfft2(spread, self._shape)
-        valid = slice(side - 1, side - 1 + len(self.axis))
-        return np.array(fft.irfft2(spectra, self._shape)[..., valid, valid], dtype=float)
+            field = masses[:, self._unknowns.kappa.stop :] @ self._external(name)
+            field += self.of_map(name, lens, source).reshape(field.shape)
+        return field.reshape(len(field), len(lens), *self.points.shape[1:])
+
+    def of_map(self, name: Field, lens: LensModels, source: int = 0) -> Floats:
+        """(components, models, y, x): the field of the pixels alone."""
+        kernel, fineness = self._kernel(name), self._fineness
+        side = 2 * lens.spec.pixrad * fineness + 1
+        spread = np.zeros((len(lens), side, side))
+        spread[:, ::fineness, ::fineness] = lens.kappa / self._unknowns.source_factors[source]
+        shape = (fft.next_fast_len(kernel.shape[-1], real=True),) * 2
+        spectra = fft.rfft2(kernel, shape)[:, None] * fft.rfft2(spread, shape)
+        valid = slice(side - 1, kernel.shape[-1])
+        return np.array(fft.irfft2(spectra, shape)[..., valid, valid], dtype=float)
 
     def fermat_potential(self, lens: LensModels, source: int = 0) -> Floats:
         """(models, y, x)."""
-        offsets = self.points - lens.source_positions[:, source, :, None, None]
-        fermat: Floats = (offsets**2).sum(axis=1) / 2 - self.field("potential", lens, source)[0]
+        x, y = (self.axis - lens.source_positions[:, source].T[..., None]) ** 2 / 2
+        fermat: Floats = x[:, None, :] + y[:, :, None] - self.field("potential", lens, source)[0]
         return fermat
 
-    def _operator(self, name: Field) -> tuple[NDArray[np.complex128], Floats]:
-        """One pixel's field as a spectrum, and (components, other masses, points) for the rest."""
-        if name not in self._operators:
-            reach = self._reach + self._map_reach
-            side = np.arange(-reach, reach + 1) * self.step
-            pixel = Pixels(Grid(0, self._unknowns.grid.pixel_size, symmetric=False))
-            kernel = getattr(pixel, name)(_rows(np.array(np.meshgrid(side, side))))
-            kernel = kernel.reshape(-1, len(side), len(side))
-            points = _rows(self.points)
-            others = [getattr(other, name)(points) for other in self._unknowns.components[1:]]
-            shape = (len(kernel), len(points), -1)
-            columns = [np.zeros((*shape[:2], 0)), *(other.reshape(shape) for other in others)]
-            self._operators[name] = fft.rfft2(kernel, self._shape), np.dstack(columns).mT
-        return self._operators[name]
+    def _make_kernel(self, name: Field) -> Floats:
+        """(components, y, x): one pixel's field at every offset of a point from a pixel."""
+        grid, rim = self._unknowns.grid, self._smooth * (self._fineness // 2)
+        reach = self._reach + grid.pixrad * self._fineness + rim
+        side = np.arange(-reach, reach + 1) * self.step
+        pixel = Pixels(Grid(0, grid.pixel_size, symmetric=False))
+        kernel: Floats = getattr(pixel, name)(_rows(np.array(np.meshgrid(side, side))))
+        kernel = kernel.reshape(-1, len(side), len(side))
+        for axis in (1, 2) if self._smooth else ():
+            kernel = sliding_window_view(kernel, self._fineness, axis).mean(axis=-1)
+        return kernel
+
+    def _external(self, name: Field) -> Floats:
+        """(components, masses other than pixels, points)."""
+        points = _rows(self.points)
+        shape = (len(self._kernel(name)), len(points))
+        others = (getattr(other, name)(points) for other in self._unknowns.components[1:])
+        return np.dstack([np.zeros((*shape, 0)), *(o.reshape(*shape, -1) for o in others)]).mT
+
+    def _make_table(self, name: Field) -> Floats:
+        """(components, masses, points): each pixel's row is a window on the kernel."""
+        grid = self._unknowns.grid
+        windows = sliding_window_view(self._kernel(name), self.points.shape[1:], (1, 2))
+        windows = windows[:, :: self._fineness, :: self._fineness]
+        i, j = grid.pixels.T
+        table = windows[:, grid.pixrad - j, grid.pixrad - i]
+        if grid.symmetric:
+            table[:, 1:] += windows[:, grid.pixrad + j[1:], grid.pixrad + i[1:]]
+        return np.hstack([table.reshape(len(table), len(grid), -1), self._external(name)])
 
 
-def contours(axis: Floats, values: Floats, level: float) -> list[Floats]:
-    """The lines, each (points, 2), along which a square array indexed [y, x] equals `level`."""
-    lines = contour_generator(axis, axis, values, line_type="Separate").lines(level)
+def zero_contours(values: Floats) -> list[Floats]:
+    """The lines, each (points, 2) of column and row, along which an array is zero."""
+    lines = contour_generator(z=values, line_type="Separate").lines(0.0)
     return [np.asarray(line, dtype=float) for line in lines]
 
 

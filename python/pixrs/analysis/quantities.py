@@ -66,17 +66,17 @@ def mass_quantities(lens: LensModels) -> Iterator[Quantity]:
     yield of("theta_E", lens.theta_E, "arcsec", "Einstein radius")
     yield of("theta_E_kpc", lens.theta_E * lens.kpc_per_arcsec, "kpc", "Einstein radius")
     yield of("einstein_mass", lens.einstein_mass, "solMass", "Mass within it")
-    yield of("steepness", lens.steepness, "", "Steepness between the images")
-    yield of("annulus_density", lens.annulus_density, "", "Mean κ between the images")
+    yield of("steepness", lens.steepness, "", "Steepness")
+    yield of("annulus_density", lens.annulus_density, "", "κ between the images")
     yield of("kappa_centre", lens.kappa_centre, "", "κ of the central pixel")
     yield of("kappa_sum", lens.kappa_sum, "", "κ summed over the map")
     yield of("ellipticity", lens.ellipticity, "", "Ellipticity, 1 − q")
-    yield of("position_angle", lens.position_angle, "deg", "Major axis, east of north")
+    yield of("position_angle", lens.position_angle, "deg", "Major axis, E of N")
     if lens.spec.shear:
         yield of("gamma1", lens.shear[:, 0], "", "Shear γ₁")
         yield of("gamma2", lens.shear[:, 1], "", "Shear γ₂")
         yield of("gamma_ext", lens.gamma_ext, "", "Shear strength")
-        yield of("shear_angle", lens.shear_angle, "deg", "Shear’s cause, from +x to +y")
+        yield of("shear_angle", lens.shear_angle, "deg", "Shear angle, +x to +y")
     for kind, all_radii in (
         ("point mass", lens.point_mass_radii),
         ("isothermal sphere", lens.isothermal_sphere_radii),

@@ -31,7 +31,7 @@ def exact(values: Floats) -> str:
 
 def _decimals(error: float) -> int:
     """Enough to show two figures of the error."""
-    return min(max(1 - math.floor(math.log10(error)), 0), 8) if error > 0 else 3
+    return min(max(1 - math.floor(math.log10(error)), 0), 6) if error > 0 else 3
 
 
 def _rounded(value: float, decimals: int) -> str:

@@ -11,7 +11,7 @@ from pixrs.ensemble import Ensemble
 from pixrs.presentation.plots.distributions import subject, whole
 from pixrs.presentation.plots.style import ACCENT, H0_LABEL, INK, Size, axes_or_new, literal
 
-COMPARISON: Size = (4.6, 3.0)
+COMPARISON: Size = (4.2, 3.2)
 
 
 class Measurement(NamedTuple):

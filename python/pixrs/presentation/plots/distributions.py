@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from pixrs.analysis.pairs import ImagePair, image_pairs
@@ -20,8 +19,8 @@ from pixrs.presentation.intervals import exact, plus_minus
 from pixrs.presentation.plots.sky import OneLens, one_lens
 from pixrs.presentation.plots.style import (
     ACCENT,
-    GREY,
     H0_LABEL,
+    H0_UNIT,
     HUBBLE_TIME_LABEL,
     INK,
     MAIN,
@@ -30,8 +29,10 @@ from pixrs.presentation.plots.style import (
     axes_or_new,
     literal,
     new_figure,
+    round_locator,
+    round_ticks,
 )
-from pixrs.presentation.text import counted, figure
+from pixrs.presentation.text import counted
 from pixrs.spec import H0_TIMES_HUBBLE_TIME
 
 _MOST_POINTS = 3000
@@ -44,11 +45,13 @@ def hubble_time(ensemble: Ensemble, ax: Axes | None = None) -> Axes:
     times = ensemble.hubble_time
     fixed = is_constant(times)
     hidden = _histogram(ax, times, fixed=fixed)
+    ax.set_ylim(top=1.2 * ax.get_ylim()[1])  # Room for the text.
     ax.set(xlabel=HUBBLE_TIME_LABEL, ylabel="Models")
     ax.set_xlim(left=max(ax.get_xlim()[0], 0.8 * times.min()))
+    ax.xaxis.set_major_locator(round_locator(7))
     _h0_axis(ax, "top")
 
-    lines = [subject(ensemble), f"$H_0 = {_math(ensemble.h0, fixed=fixed)}$"]
+    lines = [subject(ensemble), f"$H_0 = {_math(ensemble.h0, fixed=fixed)}$ {H0_UNIT}"]
     lines.append(f"$H_0^{{-1}} = {_math(times, fixed=fixed)}$ Gyr")
     if (origin := hubble_origin(ensemble.spec)) != "measured":
         lines.append(f"{origin}, not measured")
@@ -77,9 +80,9 @@ def delay_histograms(
         ax.set_xlim(ax.get_xlim())
         for end in (pair.stated.low, pair.stated.high) if pair.stated and not measured else ():
             if math.isfinite(end):
-                ax.axvline(end, color=ACCENT, lw=1, ls="--")
+                ax.axvline(end, ymax=0.75, color=ACCENT, lw=1, ls="--")
         ax.set_xlabel(f"{literal(pair.earlier, 12)} to {literal(pair.later, 12)} (days)")
-        ax.xaxis.set_major_locator(MaxNLocator(4))
+        ax.xaxis.set_major_locator(round_locator(5))
         ax.set_yticks([])
         lines = [f"${_math(pair.days, fixed=pair.fixed)}$", *["measured"] * measured]
         _corner_text(ax, "\n".join(lines + [f"{hidden:,} off the scale"] * bool(hidden)), pair.days)
@@ -108,9 +111,8 @@ def steepness(lens: OneLens, ax: Axes | None = None) -> Axes:
     """Each model's Hubble time against the steepness of its map between the images."""
     lens, ax = one_lens(lens), axes_or_new(ax)
     shown = lens[spread_over(len(lens), _MOST_POINTS)]
-    _scatter(ax, shown.steepness, shown.hubble_time)
+    _scatter_times(ax, shown.steepness, shown.hubble_time)
     ax.set(xlabel=r"Steepness $s$ between the images, $\kappa \propto R^{-s}$")
-    _hubble_ordinate(ax, shown.hubble_time)
     ax.set_title(literal(lens.name))
     return ax
 
@@ -121,17 +123,16 @@ def trace(ensemble: Ensemble, ax: Axes | None = None) -> Axes:
     fixed = is_constant(ensemble.hubble_time)
     values = ensemble.lenses[0].kappa_sum if fixed else ensemble.hubble_time
     shown = spread_over(len(values), _MOST_POINTS)
-    _scatter(ax, shown.astype(float), values[shown])
+    (_scatter if fixed else _scatter_times)(ax, shown.astype(float), values[shown])
     ends = spread_over(len(values), 100)
     low, median, high = np.array([np.percentile(values[: end + 1], [16, 50, 84]) for end in ends]).T
     ax.plot(ends, median, color=ACCENT, label="median so far")
     ax.plot(ends, low, ends, high, color=ACCENT, lw=0.7, ls="--")[0].set_label("68 % so far")
     ax.set(xlabel="Model", title=subject(ensemble))
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(round_locator(6, integer=True))
     if fixed:
         ax.set_ylabel(rf"$\kappa$ summed over {literal(ensemble.lenses[0].name, 20)}")
-    else:
-        _hubble_ordinate(ax, values)
+        ax.set_ymargin(0.15)
     ax.legend(loc="upper right", ncols=2, frameon=True, edgecolor="none", columnspacing=1)
     return ax
 
@@ -151,20 +152,21 @@ def _bulk(values: Floats) -> tuple[float, float]:
     """The range of the values, without a long tail."""
     q16, q84 = np.percentile(values, [16, 84])
     reach = 2 * (q84 - q16) or np.inf
-    return max(values.min(), q16 - reach), min(values.max(), q84 + reach)
+    kept = values[(values >= q16 - reach) & (values <= q84 + reach)]
+    return kept.min(), kept.max()
 
 
 def _histogram(ax: Axes, values: Floats, *, fixed: bool, line: str = INK) -> int:
     """Draw the values and their median, and return how many are off the scale."""
     estimate = Estimate.of(values)
-    ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.yaxis.set_major_locator(round_locator(6, integer=True))
     if fixed:
         margin = max(0.1 * abs(estimate.median), 1e-3)
         ax.vlines(estimate.median, 0, len(values), color=line, lw=2)
         ax.set(xlim=(estimate.median - margin, estimate.median + 2 * margin))
         ax.set_ylim(0, 1.3 * len(values))
         return 0
-    bins = int(np.clip(3 * len(values) ** (1 / 3), 5, 70))
+    bins = int(np.clip(3.5 * len(values) ** (1 / 3), 5, 70))
     counts, edges = np.histogram(values, bins, _bulk(values))
     ax.stairs(counts, edges, fill=True, color=PALE, alpha=0.45)
     ax.stairs(counts, edges.clip(estimate.q16, estimate.q84), fill=True, color=PALE)
@@ -194,13 +196,23 @@ def _scatter(ax: Axes, x: Floats, y: Floats) -> None:
     ax.plot(x, y, "o", ms=size, mew=0, color=MAIN, alpha=alpha, rasterized=many)
 
 
-def _hubble_ordinate(ax: Axes, times: Floats) -> None:
+def _scatter_times(ax: Axes, x: Floats, times: Floats) -> None:
+    """Points at their Hubble times. Those far out in the tail are arrows at the top."""
     low, high = _bulk(times)
     margin = 0.06 * max(high - low, 1e-2 * high)
-    ax.set(ylim=(max(low - margin, 0.8 * low), high + 2.5 * margin), ylabel=HUBBLE_TIME_LABEL)
-    if hidden := int(np.sum(times > ax.get_ylim()[1])):
-        note = f"{hidden:,} more, up to {figure(times.max())} Gyr"
-        ax.text(0.97, 0.04, note, ha="right", fontsize="small", color=GREY, transform=ax.transAxes)
+    beyond = times > high + margin
+    _scatter(ax, x[~beyond], times[~beyond])
+    ax.plot(
+        x[beyond],
+        np.full(beyond.sum(), high + margin),
+        ls="",
+        marker=r"$\uparrow$",
+        mew=0,
+        color=MAIN,
+    )
+    ax.yaxis.set_major_locator(round_locator(7))
+    bottom = max(times.min() - margin, 0.8 * times.min())
+    ax.set(ylim=(bottom, high + 4 * margin), ylabel=HUBBLE_TIME_LABEL)
     _h0_axis(ax, "right")
 
 
@@ -211,14 +223,7 @@ def _h0_axis(ax: Axes, side: Literal["top", "right"]) -> None:
         return H0_TIMES_HUBBLE_TIME / np.maximum(values, 1e-9)
 
     low, high = ax.get_xlim() if side == "top" else ax.get_ylim()
-    least, most = convert(np.array([high, low]))
-    unit = 10.0 ** math.floor(math.log10(most - least))
-    ticks: list[float] = []
-    # The scale is far from linear, so take the roundest values first, wherever there is room.
-    for step, room in ((10 * unit, 0.1), (unit, 0.1), (unit / 2, 0.13), (unit / 10, 0.22)):
-        for h0 in np.arange(math.ceil(least / step), math.floor(most / step) + 1) * step:
-            if (abs(convert(np.array(ticks)) - convert(h0)) > room * (high - low)).all():
-                ticks.append(float(h0))
+    ticks = round_ticks(*convert(np.array([high, low])), convert)
     ax.tick_params(which="both", **{side: False})
     secondary = ax.secondary_xaxis if side == "top" else ax.secondary_yaxis
     other = secondary(side, functions=(convert, convert))

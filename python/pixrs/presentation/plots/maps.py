@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -45,8 +46,8 @@ def mass_map(lens: OneLens, ax: Axes | None = None, *, model: int | None = None)
     scale = mass_scale(lens, kappa)
     ax = sky.sky_axes(ax, lens.spec, field_of_view(lens.spec))
     shown = _pixels(ax, lens, kappa.clip(scale.vmin), MASS_COLOURS, scale)
-    _log_contours(ax, lens, kappa.clip(scale.vmin))
-    bar = sky.colour_bar(ax, shown, KAPPA_LABEL)
+    _log_contours(ax, lens, kappa.clip(scale.vmin), shown.get_clim()[1])
+    bar = sky.colour_bar(ax, shown, KAPPA_LABEL, _beyond(kappa, scale))
     plain_log_ticks(bar.ax.yaxis, *shown.get_clim())
     sky.legend(ax, sky.mark_images(ax, lens.spec))
     sky.set_title(ax, lens, model)
@@ -103,6 +104,7 @@ def gallery(
     scale = mass_scale(lens, kappa)
     for ax, model, values in zip(panels, chosen, kappa, strict=False):
         sky.sky_axes(ax, lens.spec, field_of_view(lens.spec)).label_outer()
+        ax.locator_params(nbins=4)
         shown = _pixels(ax, lens, values.clip(scale.vmin), MASS_COLOURS, scale)
         sky.mark_images(ax, lens.spec, small=True)
         h0 = "" if is_constant(lens.h0) else f": $H_0$ = {figure(lens.h0[model])}"
@@ -110,7 +112,9 @@ def gallery(
     for ax in panels[len(chosen) :]:
         ax.set_visible(False)
     label = f"{KAPPA_LABEL} of {literal(lens.name)}"
-    bar = panels[0].figure.colorbar(shown, ax=panels, label=label, aspect=35, pad=0.02)
+    bar = panels[0].figure.colorbar(
+        shown, ax=panels, label=label, extend=_beyond(kappa, scale), aspect=35, pad=0.02
+    )
     bar.ax.tick_params(which="both", direction="out")
     plain_log_ticks(bar.ax.yaxis, *shown.get_clim())
     return axes
@@ -124,10 +128,15 @@ def gallery_layout(count: int) -> tuple[int, int, Size]:
 
 
 def mass_scale(lens: LensModels, kappa: Floats) -> LogNorm:
-    """A logarithmic scale for these maps, which a few nearly empty pixels do not stretch."""
+    """A logarithmic scale for these maps, which neither a cusp nor a few empty pixels stretch."""
     values = kappa[..., lens._unknowns.grid.on_map]
-    high = max(float(values.max()), 1e-3)
-    return LogNorm(float(np.clip(np.percentile(values, 2), high / _DEEPEST, high / 2)), high)
+    low, bright = np.percentile(values, [2, 99])
+    high = max(min(values.max(), 2.5 * bright), 1e-3)
+    return LogNorm(float(np.clip(low, high / _DEEPEST, high / 2)), high)
+
+
+def _beyond(kappa: Floats, scale: LogNorm) -> Literal["min", "both"]:
+    return "both" if scale(kappa.max()) > 1 + 1e-9 else "min"
 
 
 def _pixel_axis(lens: LensModels) -> Floats:
@@ -145,8 +154,8 @@ def _pixels(ax: Axes, lens: LensModels, values: Floats, colours: str, norm: Norm
     )
 
 
-def _log_contours(ax: Axes, lens: LensModels, kappa: Floats) -> None:
-    """Contours of a spline through the pixel centres, which stop short of the rim."""
+def _log_contours(ax: Axes, lens: LensModels, kappa: Floats, highest: float) -> None:
+    """Contours of the map with its steps rounded off, which stop short of the rim."""
     from scipy import ndimage
 
     on_map, pixrad = lens._unknowns.grid.on_map, lens.spec.pixrad
@@ -154,8 +163,10 @@ def _log_contours(ax: Axes, lens: LensModels, kappa: Floats) -> None:
     steps = np.log(kappa[tuple(nearest)]) / np.log(_CONTOUR_RATIO)
     side = np.linspace(-pixrad, pixrad, 161)
     x, y = np.meshgrid(side, side)
-    smooth = ndimage.map_coordinates(steps, [y + pixrad, x + pixrad], order=3, mode="nearest")
-    levels = np.arange(math.floor(steps.min()) + 1, math.ceil(steps.max()))
+    places = [y + pixrad, x + pixrad]
+    smooth = ndimage.map_coordinates(steps, places, order=2, mode="nearest", prefilter=False)
+    top = math.log(highest, _CONTOUR_RATIO)
+    levels = np.arange(math.floor(smooth.min()) + 1, math.ceil(min(smooth.max(), top)))
     if len(levels):
         ax.contour(
             side * lens.pixel_size,

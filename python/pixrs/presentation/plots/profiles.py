@@ -1,6 +1,6 @@
 """Radial profiles, with the ensemble's spread."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,16 +8,16 @@ from matplotlib.axes import Axes
 from pixrs.analysis.statistics import is_constant
 from pixrs.errors import SpecError
 from pixrs.presentation.plots.sky import OneLens, one_lens
-from pixrs.presentation.plots.style import GREY, MAIN, axes_or_new, literal, plain_log_ticks
+from pixrs.presentation.plots.style import ACCENT, GREY, MAIN, axes_or_new, literal, plain_log_ticks
 from pixrs.presentation.text import figure
 
 Profile = Literal["kappa_profile", "mean_kappa", "surface_density", "enclosed_mass"]
 
 PROFILES: dict[Profile, str] = {
     "kappa_profile": r"$\kappa(R)$",
-    "mean_kappa": r"$\bar\kappa(<R)$",
+    "mean_kappa": r"$\bar\kappa(\!<\!R)$",
     "surface_density": r"$\Sigma(R)$ ($M_\odot$ kpc$^{-2}$)",
-    "enclosed_mass": r"$M(<R)$ ($10^{%d}\,M_\odot$)",
+    "enclosed_mass": r"$M(\!<\!R)$ ($10^{%d}\,M_\odot$)",
 }
 
 
@@ -58,13 +58,17 @@ def radial_profile(
         if len(lens) > 1
     ]
     images = np.concatenate([source.radii for source in lens.spec.sources])
-    marks = [ax.axvline(r, color=GREY, lw=0.6, ls=":", label="images") for r in images]
+    rug: dict[str, Any] = {
+        "ms": 9,
+        "color": ACCENT,
+        "label": "images",
+        "transform": ax.get_xaxis_transform(),
+    }
+    marks = ax.plot(images, np.full(len(images), 0.06), "|", **rug)
     ax.legend(
-        handles=[*keys, *bands, marks[0]],
+        handles=[*keys, *bands, *marks],
         title=literal(lens.name, 24),
         loc="upper left" if quantity == "enclosed_mass" else "upper right",
-        frameon=True,
-        edgecolor="none",
     )
     ax.set(
         xlim=(0, max(lens.spec.maprad, 1.03 * images.max())), xlabel="$R$ (arcsec)", ylabel=label

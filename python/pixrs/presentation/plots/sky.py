@@ -1,6 +1,6 @@
 """What every map of a lens has: axes in arcseconds, the images, and a colour bar."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,20 +8,22 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
 
+from pixrs.analysis.images import bright_extras, find_images
 from pixrs.arrays import Floats
 from pixrs.ensemble import Ensemble, LensModels
 from pixrs.errors import SpecError
-from pixrs.presentation.plots.style import COLOURS, INK, MAP, axes_or_new, literal
+from pixrs.presentation.plots.style import COLOURS, INK, MAP, axes_or_new, literal, round_locator
 from pixrs.spec import ResolvedLens
 
 OneLens = LensModels | Ensemble
 """A lens's models, or an ensemble that has only one lens."""
 
 # Shape and size, which is set so that all look equally heavy.
-_PARITIES = {"min": ("o", 5.2), "saddle": ("D", 4.4), "max": ("^", 5.8)}
-_POINT_MASS, _SPHERE = ("P", 6.5), ("X", 6.5)
+_SHAPES = {"min": ("o", 5.2), "saddle": ("D", 4.4), "max": ("^", 5.8)}
+_SHAPES |= {"point mass": ("P", 6.5), "SIS": ("X", 6.5)}
+_EXTRA = "#e8202a"
+_MARKS = 5  # Their height in the stack of things drawn.
 HALO = [withStroke(linewidth=1.6, foreground="white")]
 
 
@@ -55,7 +57,7 @@ def sky_axes(ax: Axes | None, lens: ResolvedLens, radius: float) -> Axes:
     ax.set(xlim=(-radius, radius), ylim=(-radius, radius), aspect="equal")
     ax.set(xlabel=f"$x$ (arcsec{west})", ylabel=f"$y$ (arcsec{north})")
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], symmetric=True))
+        axis.set_major_locator(round_locator(7))
     return ax
 
 
@@ -83,25 +85,16 @@ def mark_images(
     """Mark the images of one source or of all, and the external masses. Returns legend entries."""
     sources = lens.sources if source is None else (lens.sources[source],)
     scale, keys = 0.6 if small else 1.0, {}
-
-    def mark(key: str, shape: tuple[str, float], points: Floats, face: str, edge: str) -> None:
-        points = points[abs(points).max(axis=1, initial=0) < ax.get_xlim()[1]]
-        if len(points):
-            style = {"marker": shape[0], "ms": shape[1] * scale, "mew": 0.7 * scale, "mec": edge}
-            line = ax.plot(*points.T, ls="", mfc=face, zorder=5, label=f"_{key}")[0]
-            line.set(**style)
-            keys[key] = Line2D([], [], ls="", mfc="white" if edge == INK else face, label=key)
-            keys[key].set(**style)
-
     for number, each in enumerate(sources):
         face = "white" if len(sources) == 1 else COLOURS[number % len(COLOURS)]
-        for parity, shape in _PARITIES.items():
-            mark(parity, shape, each.positions[np.array(each.parities) == parity], face, INK)
-    for key, shape, masses in (
-        ("point mass", _POINT_MASS, lens.point_masses),
-        ("isothermal", _SPHERE, lens.isothermal_spheres),
-    ):
-        mark(key, shape, np.array([(m.x, m.y) for m in masses]).reshape(-1, 2), INK, "white")
+        for parity in dict.fromkeys(each.parities):
+            points = each.positions[np.array(each.parities) == parity]
+            _mark(ax, points, parity, face, INK, scale)
+            keys[parity] = _key(parity, parity, "white", INK)
+    for kind, masses in (("point mass", lens.point_masses), ("SIS", lens.isothermal_spheres)):
+        points = np.array([(mass.x, mass.y) for mass in masses]).reshape(-1, 2)
+        if _mark(ax, points, kind, INK, "white", scale):
+            keys[kind] = _key(kind, kind, INK, "white")
     if not small:
         prefixes = [f"{each.name}." * (len(sources) > 1) for each in sources]
         names = [p + name for p, s in zip(prefixes, sources, strict=True) for name in s.image_names]
@@ -109,9 +102,20 @@ def mark_images(
     return list(keys.values())
 
 
+def mark_extra_images(ax: Axes, model: LensModels, source: int) -> list[Line2D]:
+    """Mark the bright images that one model makes, but that the lens file does not list."""
+    found = find_images(model, source)
+    bright = bright_extras(model, source, found)
+    marked = [
+        _mark(ax, found.position[bright & (found.parity == parity)], parity, _EXTRA, "white", 0.85)
+        for parity in dict.fromkeys(found.parity[bright].tolist())
+    ]
+    return [_key("min", "not observed", _EXTRA, "white")] if any(marked) else []
+
+
 def legend(ax: Axes, entries: list[Line2D]) -> None:
     """A small key, in the corner that is farthest from anything marked."""
-    marked = np.concatenate([line.get_xydata() for line in ax.lines if line.get_zorder() == 5])
+    marked = np.concatenate([line.get_xydata() for line in ax.lines if line.get_zorder() == _MARKS])
     corners = {"lower left": (-1, -1), "lower right": (1, -1), "upper left": (-1, 1)}
     corners["upper right"] = (1, 1)
     room = {
@@ -130,6 +134,30 @@ def legend(ax: Axes, entries: list[Line2D]) -> None:
         handlelength=1.0,
         handletextpad=0.35,
     )
+
+
+def _mark(ax: Axes, points: Floats, kind: str, face: str, edge: str, scale: float) -> bool:
+    """Returns whether any of the points is in view."""
+    points = points[abs(points).max(axis=1, initial=0) < ax.get_xlim()[1]]
+    if len(points):
+        ax.plot(*points.T, zorder=_MARKS, label=f"_{kind}", **_style(kind, face, edge, scale))
+    return bool(len(points))
+
+
+def _key(kind: str, label: str, face: str, edge: str) -> Line2D:
+    return Line2D([], [], label=label, **_style(kind, face, edge, 0.9))
+
+
+def _style(kind: str, face: str, edge: str, scale: float) -> dict[str, Any]:
+    shape, size = _SHAPES[kind]
+    return {
+        "ls": "",
+        "marker": shape,
+        "ms": size * scale,
+        "mew": 0.7 * scale,
+        "mfc": face,
+        "mec": edge,
+    }
 
 
 def _name_points(ax: Axes, names: list[str], points: Floats) -> None:
@@ -153,8 +181,9 @@ def _name_points(ax: Axes, names: list[str], points: Floats) -> None:
             ha="center",
             va="center",
             fontsize="small",
+            fontweight="bold",
             color=INK,
             path_effects=HALO,
             in_layout=False,
-            zorder=6,
+            zorder=_MARKS + 1,
         )

@@ -1,18 +1,20 @@
 """The look that all figures share, and how a figure is made and saved."""
 
-import io
+import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from pixrs.arrays import Floats
 from pixrs.atomic import atomic_write, check_writable
 from pixrs.errors import SpecError
 from pixrs.presentation.text import printable
@@ -31,13 +33,15 @@ INK = "#1a1a1a"
 GREY = "#777777"
 
 HUBBLE_TIME_LABEL = "Hubble time (Gyr)"
-H0_LABEL = r"$H_0$ (km s$^{-1}$ Mpc$^{-1}$)"
+H0_UNIT = "km s$^{-1}$ Mpc$^{-1}$"
+H0_LABEL = f"$H_0$ ({H0_UNIT})"
 
 STYLE: dict[str, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
     "font.size": 9,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": f"cycler(color={list(COLOURS)})",
@@ -53,6 +57,7 @@ STYLE: dict[str, Any] = {
     "xtick.minor.width": 0.4,
     "ytick.minor.width": 0.4,
     "savefig.dpi": 300,
+    "savefig.pad_inches": 0.03,
     "pdf.fonttype": 42,  # Journals refuse matplotlib's default, Type 3.
     "svg.hashsalt": "pixrs",
 }
@@ -70,21 +75,14 @@ def styled_figure(size: Size = CHART, *, layout: bool = True) -> Iterator[Figure
     """A figure that needs no display. Draw on it and save it within the block."""
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield Figure(size, layout="constrained" if layout else None)
-
-
-def figure_bytes(figure: Figure, kind: str, dpi: float | None = None) -> bytes:
-    """The figure as a PNG, PDF or SVG file."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind])
-    return buffer.getvalue()
+        yield Figure(size, layout="compressed" if layout else None)
 
 
 def save_figure(figure: Figure, path: Path, dpi: float | None = None) -> None:
     """Write the format that the suffix names, whole or not at all."""
     kind = check_figure_path(path)
     with atomic_write(path) as file:
-        file.write(figure_bytes(figure, kind, dpi))
+        figure.savefig(file, format=kind, dpi=dpi, metadata=_METADATA[kind], bbox_inches="tight")
 
 
 def check_figure_path(path: Path) -> str:
@@ -104,7 +102,7 @@ def axes_or_new(ax: Axes | None, size: Size = CHART) -> Axes:
 def new_figure(size: Size) -> Figure:
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(1.4 * size[0], 1.4 * size[1]), layout="constrained")
+    return pyplot.figure(figsize=(1.4 * size[0], 1.4 * size[1]), layout="compressed")
 
 
 def literal(text: str, longest: int = 40) -> str:
@@ -115,12 +113,31 @@ def literal(text: str, longest: int = 40) -> str:
     return text.replace("$", r"\$")
 
 
+def round_locator(most: int, *, integer: bool = False) -> MaxNLocator:
+    """Even ticks in steps of 1, 2 or 5."""
+    return MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=1 if integer else 2)
+
+
 def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
     """Label a logarithmic axis 0.1, 0.3, 1, 3, as densely as its range allows."""
     if high < 5 * low:
-        axis.set_major_locator(MaxNLocator(5))
+        axis.set_major_locator(round_locator(5))
     else:
         subs = (1, 2, 5) if high < 60 * low else (1, 3) if high < 2000 * low else (1,)
         axis.set_major_locator(LogLocator(subs=subs))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
+
+
+def round_ticks(low: float, high: float, place: Callable[[Floats], Floats]) -> list[float]:
+    """Ticks for a scale that is far from linear: the roundest values that have room."""
+    length = np.ptp(place(np.array([low, high])))
+    unit = 10.0 ** math.floor(math.log10(high - low))
+    ticks: list[float] = []
+    for step, room in ((10, 0.1), (1, 0.1), (0.5, 0.11), (0.1, 0.15), (0.05, 0.17)):
+        size = step * unit
+        for value in np.arange(math.ceil(low / size), math.floor(high / size) + 1) * size:
+            places = place(np.array([value, *ticks]))
+            if (abs(places[1:] - places[0]) > room * length).all():
+                ticks.append(float(value))
+    return sorted(ticks)

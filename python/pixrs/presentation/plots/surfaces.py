@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import FuncNorm, LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -17,11 +17,13 @@ from pixrs.arrays import Floats
 from pixrs.ensemble.fields import SourceKey
 from pixrs.presentation.plots import sky
 from pixrs.presentation.plots.sky import OneLens, one_lens
-from pixrs.presentation.plots.style import ACCENT, INK, literal, plain_log_ticks
+from pixrs.presentation.plots.style import INK, literal, plain_log_ticks, round_ticks
 
 _ACROSS = 200
 _CONTOURS = 16
-_MAGNIFICATIONS = (0.3, 100.0)
+_MOST_DAYS = 9999
+_SOURCE_PLANE = "#ff7a45"
+_MAGNIFICATIONS = (0.2, 100.0)
 
 
 def arrival_surface(
@@ -31,20 +33,25 @@ def arrival_surface(
     lens = one_lens(lens)
     one, number = lens._one(model), lens._source_index(source)
     radius = arrival_radius(one, number)
-    lattice = Lattice(one, _ACROSS, radius)
-    days, images = arrival_times(lattice, one, number)[0], one.image_delays(number)[0]
+    lattice = Lattice(one, _ACROSS, 1.03 * radius)
+    days = arrival_times(lattice, one, number)
+    unit, length = ("years", 365.25) if days.max() > _MOST_DAYS else ("days", 1.0)
+    times, latest = days[0] / length, one.image_delays(number).max() / length
 
     # The surface climbs without end. Spend the colours on the part that holds the images.
-    low = min(days.min(), 0.0)
-    high = max(images.max() + 0.8 * (images.max() - low), np.percentile(days, 25))
+    low, top = min(times.min(), 0.0), times.max()
+    depth = max(latest - low, 0.04 * (top - low))
+    scale = FuncNorm((lambda t: np.arcsinh(t / depth), lambda s: depth * np.sinh(s)), low, top)
     ax = sky.sky_axes(ax, lens.spec, radius)
-    shown = _picture(ax, lattice, days, "viridis", Normalize(low, high))
-    _contours(ax, lattice, days, MaxNLocator(_CONTOURS).tick_values(low, high))
-    for line in saddle_contours(lattice, days, one, number, images):
-        ax.plot(*line.T, color=INK, lw=0.9, path_effects=sky.HALO)
+    shown = _picture(ax, lattice, times, "viridis", scale)
+    _contours(ax, lattice, times, MaxNLocator(_CONTOURS).tick_values(low, low + 2.2 * depth))
+    for line in saddle_contours(lattice, days, one, number)[0]:
+        ax.plot(*line.T, color="white", lw=1.1, label="_through a saddle")
     first = literal(lens.spec.sources[number].images[0].name, 12)
-    sky.colour_bar(ax, shown, f"Arrival time (days after image {first})", "max")
-    sky.legend(ax, sky.mark_images(ax, lens.spec, number))
+    bar = sky.colour_bar(ax, shown, f"Arrival time ({unit} after image {first})")
+    ticks = round_ticks(low, top, lambda t: np.asarray(scale(t)))
+    bar.set_ticks(ticks, labels=[f"{tick:zg}" for tick in ticks])
+    sky.legend(ax, sky.mark_images(ax, lens.spec, number) + sky.mark_extra_images(ax, one, number))
     sky.set_title(ax, lens, model, number)
     return ax
 
@@ -80,16 +87,17 @@ def magnification(
     shown = _picture(ax, critical.lattice, size, "viridis", LogNorm(faintest, brightest))
 
     keys: list[Line2D] = []
-    caustic: dict[str, Any] = {"color": ACCENT, "label": "caustic", "path_effects": sky.HALO}
     for lines, style in (
-        (critical.curves, {"color": INK, "label": "critical"}),
-        (critical.caustics(), caustic),
+        (critical.curves, {"color": INK, "label": "critical", "path_effects": sky.HALO}),
+        (critical.caustics(), {"color": _SOURCE_PLANE, "label": "caustic"}),
     ):
-        keys += [ax.plot(*line.T, lw=0.7, **style)[0] for line in lines][:1]
+        keys += [ax.plot(*line.T, lw=0.8, **style)[0] for line in lines][:1]
     x, y = one.source_positions[0, number]
-    keys += ax.plot(x, y, "*", ms=7, mfc=ACCENT, mec="white", mew=0.5, label="source", zorder=4)
+    keys += ax.plot(
+        x, y, "*", ms=7, mfc="white", mec=_SOURCE_PLANE, mew=0.5, label="source", zorder=4
+    )
 
-    bar = sky.colour_bar(ax, shown, r"Magnification $|\mu|$", "both")
+    bar = sky.colour_bar(ax, shown, "Magnification (unsigned)", "both")
     plain_log_ticks(bar.ax.yaxis, faintest, brightest)
     sky.legend(ax, sky.mark_images(ax, lens.spec, number) + keys)
     sky.set_title(ax, lens, model, number)
@@ -105,5 +113,5 @@ def _picture(
 
 def _contours(ax: Axes, lattice: Lattice, values: Floats, levels: Sequence[float]) -> None:
     inside = [level for level in levels if values.min() < level < values.max()]
-    style: dict[str, Any] = {"linewidths": 0.35, "linestyles": "solid", "alpha": 0.6}
+    style: dict[str, Any] = {"linewidths": 0.35, "linestyles": "solid", "alpha": 0.5}
     ax.contour(lattice.axis, lattice.axis, values, inside, colors="white", **style)

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 from collections.abc import Iterable, Sequence
 
 from pixrs.presentation.text import printable
@@ -23,6 +24,12 @@ def tag(name: str, /, *children: str, **attributes: object) -> Markup:
     )
     closing = "" if name in ("img", "input", "meta") else f"</{name}>"
     return Markup(f"<{name}{pairs}>{join(*children)}{closing}")
+
+
+def prose(sentence: str) -> Markup:
+    """A sentence of the terminal's, with what is between backticks set as code."""
+    pieces = re.split(r"`([^`]+)`", sentence)
+    return join(*(tag("code", piece) if n % 2 else piece for n, piece in enumerate(pieces)))
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> Markup:

@@ -6,7 +6,7 @@ from pixrs.analysis.result import Result
 from pixrs.ensemble import Ensemble, LensModels
 from pixrs.presentation.plots.catalogue import Plate, ensemble_plates, lens_plates, source_plates
 from pixrs.presentation.report import tables
-from pixrs.presentation.report.figures import drawn
+from pixrs.presentation.report.figures import ESSENTIAL, drawn
 from pixrs.presentation.report.markup import Markup, tag
 from pixrs.presentation.report.result import hubble_parts, remarks
 from pixrs.presentation.summary import title
@@ -31,13 +31,13 @@ def lens_html(lens: LensModels) -> str:
     return tag(
         "div",
         tag("p", tag("b", lens.name), f": {counted(len(lens), 'model')}"),
-        _row(*_figures(plates, "mass_map", "arrival_surface")),
+        _row(*_figures(plates, *ESSENTIAL)),
         _row(tables.mass_table(lens), tables.delays_table(lens, 0)),
     )
 
 
 def _figures(plates: Iterable[Plate], *names: str) -> list[Markup]:
-    return [drawn(plate, width=380) for plate in plates if plate.name in names]
+    return [drawn(plate, "png", width=380) for plate in plates if plate.name in names]
 
 
 def _row(*children: Markup) -> Markup:

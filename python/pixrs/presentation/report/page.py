@@ -18,7 +18,7 @@ from pixrs.presentation.plots.catalogue import ensemble_plates, lens_plates, sou
 from pixrs.presentation.progress import progress_bar
 from pixrs.presentation.report import tables
 from pixrs.presentation.report.figures import captioned
-from pixrs.presentation.report.markup import Markup, encoded, join, table, tag
+from pixrs.presentation.report.markup import Markup, encoded, join, prose, table, tag
 from pixrs.presentation.report.result import hubble_parts, remarks
 from pixrs.presentation.report.viewer import palette, viewer
 from pixrs.presentation.summary import diagnostics, title
@@ -27,6 +27,8 @@ from pixrs.spec import ResolvedLens, format_spec
 
 # Tables and figures use every model. The viewer and the search for images use no more than this.
 _MOST_SINGLE_MODELS = 200
+# With more sources than this in all, each gets only its essential figures.
+_MOST_IN_FULL = 4
 
 
 def write_report(ensemble: Ensemble, path: Path, *, progress: bool = False) -> None:
@@ -41,10 +43,11 @@ def write_report(ensemble: Ensemble, path: Path, *, progress: bool = False) -> N
 
 
 def _page(ensemble: Ensemble, advance: Callable[[int], None]) -> str:
+    brief = sum(len(lens.sources) for lens in ensemble.spec.lenses) > _MOST_IN_FULL
     sections = {"result": ("Result", _result(ensemble))}
     advance(1)
     for number, lens in enumerate(ensemble.lenses, 1):
-        sections[f"lens-{number}"] = lens.name, _lens(lens, advance)
+        sections[f"lens-{number}"] = lens.name, _lens(lens, advance, brief=brief)
     sections["input"] = "Input", _input(ensemble)
 
     subject, origin = title(ensemble)
@@ -65,7 +68,11 @@ def _page(ensemble: Ensemble, advance: Callable[[int], None]) -> str:
     body = tag(
         "body",
         tag("h1", subject),
-        tag("p", origin, class_="faint"),
+        tag(
+            "p",
+            prose(f"{origin}. For more figures, and for print, use `pixrs plot`."),
+            class_="faint",
+        ),
         tag("nav", *(tag("a", name, href=f"#{key}") for key, (name, _) in sections.items())),
         *(tag("section", tag("h2", name), part, id=key) for key, (name, part) in sections.items()),
         tag("script", script),
@@ -80,7 +87,10 @@ def _result(ensemble: Ensemble) -> Markup:
         median, plus, minus = plus_minus(result.h0)
         errors = tag("span", tag("span", f"+{plus}"), tag("span", f"−{minus}"), class_="errors")
         headline.append(tag("p", f"H₀ = {median}", errors, " km/s/Mpc", class_="headline"))
-    overview = [tag("h3", "Lenses"), tag("div", tables.lenses_table(ensemble), class_="tables")]
+    overview = [
+        tag("h3", "Lenses, with 68 % intervals"),
+        tag("div", tables.lenses_table(ensemble), class_="tables"),
+    ]
     return join(
         *headline,
         *hubble_parts(ensemble, result),
@@ -92,19 +102,18 @@ def _result(ensemble: Ensemble) -> Markup:
     )
 
 
-def _lens(lens: LensModels, advance: Callable[[int], None]) -> Markup:
-    overview = tag(
-        "div",
-        tag("div", tables.mass_table(lens), class_="tables tall"),
-        *captioned(lens_plates(lens)),
-        class_="figures",
-    )
+def _lens(lens: LensModels, advance: Callable[[int], None], *, brief: bool) -> Markup:
+    plates = [*lens_plates(lens), *source_plates(lens, 0)]
+    figures = captioned(plates, brief=brief)
+    mass = tag("div", tables.mass_table(lens), class_="tables")
+    overview = tag("div", mass, tag("div", *figures, class_="figures"), class_="overview")
     advance(1)
     numbers = spread_over(len(lens), _MOST_SINGLE_MODELS)
     singles, found, sources = lens[numbers], [], []
     for number in range(len(lens.spec.sources)):
         found.append(find_images(singles, number))
-        sources.append(_source(lens, number, _extra_images(singles, number, found[-1])))
+        own = captioned(source_plates(lens, number), brief=brief) if number else []
+        sources.append(_source(lens, number, _extra_images(singles, number, found[-1]), own))
         advance(1)
     heading = "Single models"
     if len(singles) < len(lens):
@@ -123,7 +132,7 @@ def _settings(lens: ResolvedLens) -> str:
     )
 
 
-def _source(lens: LensModels, number: int, extra_images: str) -> Markup:
+def _source(lens: LensModels, number: int, extra_images: str, figures: list[Markup]) -> Markup:
     source = lens.spec.sources[number]
     name = "Images" if len(lens.spec.sources) == 1 else f"Images of source {source.name}"
     listed = tables.images_table(lens, number), tables.delays_table(lens, number)
@@ -132,7 +141,7 @@ def _source(lens: LensModels, number: int, extra_images: str) -> Markup:
         tag("summary", f"{name} (z = {source.z:g})"),
         tag("div", *listed, class_="tables"),
         tag("p", extra_images),
-        tag("div", *captioned(source_plates(lens, number)), class_="figures"),
+        tag("div", *figures, class_="figures"),
         **({"open": ""} if number < 2 else {}),
     )
 

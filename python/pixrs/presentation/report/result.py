@@ -3,7 +3,7 @@
 from pixrs.analysis.result import Result
 from pixrs.analysis.statistics import is_constant
 from pixrs.ensemble import Ensemble
-from pixrs.presentation.report.markup import Markup, tag
+from pixrs.presentation.report.markup import Markup, prose, tag
 from pixrs.presentation.report.tables import hubble_table
 from pixrs.presentation.summary import hubble_caveat
 
@@ -11,12 +11,12 @@ from pixrs.presentation.summary import hubble_caveat
 def hubble_parts(ensemble: Ensemble, result: Result) -> list[Markup]:
     """The figures for H0, and what they depend on."""
     figures = [] if is_constant(ensemble.hubble_time) else [hubble_table(result)]
-    return [*figures, tag("p", hubble_caveat(ensemble, result))]
+    return [*figures, tag("p", prose(hubble_caveat(ensemble, result)))]
 
 
 def remarks(result: Result) -> list[Markup]:
     return [
-        tag("p", tag("b", f"{kind.title()}. "), sentence, class_=kind)
+        tag("p", tag("b", f"{kind.title()}. "), prose(sentence), class_=kind)
         for kind, sentences in (("warning", result.warnings), ("note", result.notes))
         for sentence in sentences
     ]

@@ -12,6 +12,7 @@ from pixrs.presentation.intervals import exact, median_and_range
 from pixrs.presentation.report.markup import Markup, join, table, tag
 
 SPREAD = ["median", "68 % interval"]
+_SIGNS = {"arcsec": "″", "deg": "°"}
 
 
 def hubble_table(result: Result) -> Markup:
@@ -44,7 +45,7 @@ def lenses_table(ensemble: Ensemble) -> Markup:
 def mass_table(lens: LensModels) -> Markup:
     rows = []
     for quantity in mass_quantities(lens):
-        values, unit = quantity.values, join(quantity.unit)
+        values, unit = quantity.values, join(_SIGNS.get(quantity.unit, quantity.unit))
         if quantity.unit == "solMass":
             power = int(math.log10(max(values.max(), 1)))
             values, unit = values / 10.0**power, join("10", tag("sup", str(power)), " M☉")

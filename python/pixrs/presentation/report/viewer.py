@@ -19,7 +19,7 @@ from pixrs.presentation.report.markup import Markup, encoded, table, tag
 from pixrs.presentation.text import figure, printable
 
 _HALF = 300  # A panel runs from −300 to 300 in its own units.
-_ACROSS = 90
+_ACROSS = 80
 _SHAPES = {
     "min": "m-8 0a8 8 0 1 0 16 0a8 8 0 1 0-16 0",
     "saddle": "m0-10l10 10-10 10-10-10z",
@@ -45,7 +45,7 @@ def viewer(lens: LensModels, numbers: Ints, found: list[FoundImages]) -> Markup:
     data = {
         "numbers": numbers.tolist(),
         "shades": encoded(shades[:, ::-1].astype(np.uint8).tobytes()),
-        "facts": [[figure(value, np.ptp(values) / 100) for value in values] for _, values in facts],
+        "facts": [_printed(values) for _, values in facts],
         "sources": [_frames(lens, n, panels[n], images) for n, images in enumerate(found)],
     }
 
@@ -126,9 +126,7 @@ def _frames(
     for rows in batches(len(lens), 5 * len(lattice.axis) ** 2):
         part = lens[rows]
         days = arrival_times(lattice, part, source)
-        days[:, [0, -1]] = days[:, :, [0, -1]] = days.max()  # So that every contour closes.
-        for surface, images in zip(days, part.image_delays(source), strict=True):
-            lines = saddle_contours(lattice, surface, lens, source, images)
+        for lines in saddle_contours(lattice, days, part, source):
             contours.append("".join(map(panel.line, lines)))
     extras = [""] * len(lens)
     for image in np.flatnonzero(bright_extras(lens, source, found)):
@@ -152,6 +150,11 @@ def _facts(lens: LensModels) -> list[tuple[str, Floats]]:
         pairs = image_pairs(lens, 0)[: len(lens.spec.sources[0].images) - 1]
         facts += [(f"{p.earlier} → {p.later} (days)", p.days.round(6)) for p in pairs]
     return facts
+
+
+def _printed(values: Floats) -> list[str]:
+    spread = float(values.std())
+    return [figure(value, spread / 10) for value in values.tolist()]
 
 
 def _controls(lens: LensModels) -> Markup:
