@@ -4,11 +4,11 @@ from itertools import islice
 from typing import Any
 
 from pixrs.errors import SpecError
-from pixrs.spec.centering import centered_keys, shifted
+from pixrs.spec.centering import centered_keys, positions, shifted
 from pixrs.spec.cosmology import H0_TIMES_HUBBLE_TIME
 from pixrs.spec.delays import forward
 from pixrs.spec.node import Node
-from pixrs.spec.ordering import Geometry, Ordering, geometries, listed_parities, ranked_orders
+from pixrs.spec.ordering import Geometry, Ordering, listed_parities, ranked_orders
 from pixrs.spec.presets import PRESETS, Preset
 from pixrs.spec.problems import Problems
 from pixrs.spec.resolved import (
@@ -82,10 +82,9 @@ def with_orders_found(spec: Spec) -> Spec:
 
 def _in_arrival_order(lens: Lens) -> tuple[Source, ...]:
     """The lens's sources with their images named, in order and with their parities."""
-    shapes = geometries(lens) if any(source.order == "auto" for source in lens.sources) else []
     return tuple(
-        _as_listed(source) if source.order == "listed" else _as_found(source, shapes[i])
-        for i, source in enumerate(lens.sources)
+        _as_listed(source) if source.order == "listed" else _as_found(source, lens.center)
+        for source in lens.sources
     )
 
 
@@ -94,7 +93,8 @@ def _as_listed(source: Source) -> Source:
     return Source.derived(source, images=listed.applied(source).images)
 
 
-def _as_found(source: Source, geometry: Geometry) -> Source:
+def _as_found(source: Source, center: Center | None) -> Source:
+    geometry = Geometry(positions(source, center))
     best, *others = islice(ranked_orders(source, geometry, informed=True), 2)
     runner_up = tuple(source.image_names[i] for other in others for i in other.images)
     found = OrderFound.derived(confidence=round(best.weight, 3), runner_up=runner_up)
@@ -125,7 +125,7 @@ def _resolve_lens(lens: Lens, name: str, preset: Preset) -> ResolvedLens:
     )
     keys = _all_settings(lens) | {"name": name, "sources": sources, "center": sky_only(lens.center)}
     keys["maprad"] = lens.maprad or max(
-        preset.maprad(float(s.radii.min()), float(s.radii.max()), lens.pixrad) for s in sources
+        preset.maprad(s.radii.tolist(), s.parities, lens.pixrad) for s in sources
     )
     keys["shear"] = lens.shear and Shear.derived(**_stated(lens.shear))
     for key in ("point_masses", "isothermal_spheres"):
