@@ -4,10 +4,9 @@ import signal
 import subprocess
 import sys
 
+import pixrs
 import pytest
 from helpers.lenses import double, example, lens_file
-
-import pixrs
 
 PIXRS = [sys.executable, "-m", "pixrs"]
 
@@ -35,6 +34,14 @@ def test_json_is_one_strict_object(cli, tmp_path):
     assert json.loads(cli("summary", "a.npz", "--json")[1]) == result
 
 
+def test_the_sampler_and_the_preset_can_be_chosen(cli, tmp_path):
+    path = lens_file(tmp_path, double(), models=16)
+    assert cli("fit", path, "--sampler", "uniform", "--preset", "calibrated")[0] == 0
+    ensemble = pixrs.load(tmp_path / "lens.npz")
+    assert (ensemble.spec.sampler, ensemble.spec.preset) == ("uniform", "calibrated")
+    assert (ensemble.run.chains, ensemble.run.lever) == (8, None)
+
+
 @pytest.mark.parametrize(
     ("words", "expected", "message"),
     [
@@ -44,6 +51,9 @@ def test_json_is_one_strict_object(cli, tmp_path):
         (["fit", "lens.json", "-o", "lens.json"], 2, "will not be replaced"),
         (["fit", "lens.json", "-o", "."], 2, "folder"),
         (["fit", "lens.json", "-o", "out.state"], 2, "pixrs export"),
+        (["fit", "lens.json", "--resume", "--overwrite"], 2, "not allowed with"),
+        (["fit", "lens.json", "--sampler", "T"], 2, "sampler"),
+        (["fit", "lens.json", "--preset", "best"], 2, "preset"),
         (["fit", "lens.json"], 3, "no model fits"),
         (["summary", "lens.json"], 2, "pixrs fit"),
     ],
@@ -99,12 +109,17 @@ def test_ctrl_c_during_the_progress_bar_keeps_the_earlier_result(ensemble, tmp_p
     ("words", "unwanted"),
     [
         (["--help"], {"numpy", "pydantic", "rich", "polars", "matplotlib"}),
-        (["fit", str(example("b1115"))], {"polars", "scipy", "astropy", "matplotlib"}),
+        (
+            ["fit", str(example("b1115"))],
+            {"polars", "scipy", "astropy", "matplotlib", "distributed"},
+        ),
     ],
 )
 def test_heavy_libraries_stay_unloaded(words, unwanted, tmp_path):
     code = f"import sys, pixrs.cli; assert pixrs.cli.main({words!r}) == 0; print(*sys.modules)"
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, check=True
+    )
     loaded = set(done.stdout.decode().splitlines()[-1].split())
     assert "pixrs.cli.commands.fit" in loaded
     assert not loaded & unwanted

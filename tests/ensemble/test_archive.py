@@ -1,18 +1,20 @@
 import json
+import zipfile
 
 import numpy as np
+import pixrs
 import pytest
 from helpers.checker import assert_models_fit
 from helpers.lenses import DATA
-
-import pixrs
 
 FORMAT_1 = DATA / "ensembles" / "format-1.npz"
 
 
 def rewritten(folder, **changes):
     with np.load(FORMAT_1) as archive:
-        arrays = {key: value for key, value in (dict(archive) | changes).items() if value is not None}
+        arrays = {
+            key: value for key, value in (dict(archive) | changes).items() if value is not None
+        }
     np.savez(folder / "changed.npz", **arrays)
     return folder / "changed.npz"
 
@@ -63,6 +65,11 @@ def test_a_newer_format_is_refused(tmp_path):
         {"spec": "{"},
         {"diagnostics": '{"lever": 3}'},
         {"format_version": "one"},
+        {"format_version": 0},
+        {"diagnostics": '{"chains": 0}'},
+        {"models": np.load(FORMAT_1)["models"][:0]},
+        {"models": np.load(FORMAT_1)["models"] * -1},
+        {"models": np.asfortranarray(np.load(FORMAT_1)["models"])},
     ],
 )
 def test_altered_contents_are_called_damage(tmp_path, changes):
@@ -87,6 +94,32 @@ def test_a_cut_or_a_flipped_byte_is_never_misread(tmp_path):
     assert refused > 75
 
 
+def test_a_header_that_claims_endless_models_takes_no_memory(tmp_path):
+    width = np.load(FORMAT_1)["models"].shape[1]
+    header = {"descr": "<f8", "fortran_order": False, "shape": (10**12, width)}
+    path = rewritten(tmp_path, models=None)
+    with zipfile.ZipFile(path, "a") as archive, archive.open("models.npy", "w") as entry:
+        np.lib.format.write_array_header_1_0(entry, header)
+    with pytest.raises(pixrs.SpecError, match="not as many as it says"):
+        pixrs.load(path)
+
+
+def test_a_compressed_copy_opens(tmp_path):
+    np.savez_compressed(tmp_path / "small.npz", **np.load(FORMAT_1))
+    np.testing.assert_array_equal(pixrs.load(tmp_path / "small.npz").h0, pixrs.load(FORMAT_1).h0)
+
+
+def test_what_is_no_file_of_models_is_named(tmp_path):
+    (tmp_path / "empty.npz").touch()
+    for path, message in [
+        (tmp_path, "directory|denied"),
+        (tmp_path / "empty.npz", "empty"),
+        (3, "path"),
+    ]:
+        with pytest.raises(pixrs.SpecError, match=message):
+            pixrs.load(path)
+
+
 def test_foreign_files_are_neither_read_nor_replaced(ensemble, tmp_path):
     np.savez(tmp_path / "data.npz", models=np.ones(3))
     (tmp_path / "lens.json").write_text("{}")
@@ -99,7 +132,9 @@ def test_foreign_files_are_neither_read_nor_replaced(ensemble, tmp_path):
         assert path.read_bytes() == before
 
 
-def test_an_ensemble_replaces_an_earlier_one_unless_the_write_fails(ensemble, tmp_path, monkeypatch):
+def test_an_ensemble_replaces_an_earlier_one_unless_the_write_fails(
+    ensemble, tmp_path, monkeypatch
+):
     path = tmp_path / "out.npz"
     ensemble.save(path)
     ensemble[:5].save(path)

@@ -51,46 +51,57 @@ def partial_path(output: Path) -> Path:
     return Path(f"{output}{SUFFIX}")
 
 
+class _Mark(NamedTuple):
+    """Where a file's last whole record ends, its checksum, and how many models come up to there."""
+
+    end: int
+    checksum: bytes
+    models: int
+
+
 class PartialWriter:
     """Saves one ensemble again and again as it grows, writing each model once."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        # Where the last whole record ends, and the models up to there. One assignment changes
-        # both, so that an interrupt cannot come between them.
-        self._written = (0, 0)
+        self._mark: _Mark | None = None
 
     @property
-    def count(self) -> int:
-        """How many models are safely in the file."""
-        return self._written[1]
+    def count(self) -> int | None:
+        """How many models are safely in the file. None until it is this writer's."""
+        return self._mark.models if self._mark else None
 
     def go_on_from(self, saved: stored.Stored) -> None:
         """Keep what was read from this same file, and append to it."""
-        self._written = (saved.end, saved.count)
+        self._mark = _Mark(saved.end, self._checksum_before(saved.end), saved.count)
 
     def save(self, ensemble: Ensemble) -> None:
         """Append what is new. A new writer first replaces any earlier file, all at once."""
-        end, count = self._written
-        points, wanted = ensemble._points, ensemble.spec.models
+        mark, points, wanted = self._mark, ensemble._points, ensemble.spec.models
         text, state = stored.format_run(ensemble.run), ensemble.run.sampler_state or b""
-        with writing(self.path):
-            if end and self.path.exists() and self.path.stat().st_size >= end:
-                with self.path.open("r+b") as file:
-                    file.truncate(end)  # Whatever a kill or a failed write left.
-                    file.seek(end)
-                    before = points[:count].nbytes
-                    end += _write_record(file, wanted, before, text, state, points[count:])
-                    file.flush()
-                    os.fsync(file.fileno())
-            else:
-                with atomic_write(self.path) as draft:
-                    end = draft.write(SIGNATURE + _WORD.pack(FORMAT_VERSION))
-                    end += _write_record(
-                        draft, wanted, 0, format_spec(ensemble.spec), b"", points[:0]
-                    )
-                    end += _write_record(draft, wanted, 0, text, state, points)
-        self._written = (end, len(points))
+        # The file may have been removed, or, where there are no locks, replaced by another run's.
+        if mark and self._checksum_before(mark.end) == mark.checksum:
+            with writing(self.path), self.path.open("r+b") as file:
+                file.truncate(mark.end)  # Whatever a kill or a failed write left.
+                file.seek(mark.end)
+                old, new = points[: mark.models], points[mark.models :]
+                checksum = _write_record(file, wanted, old.nbytes, text, state, new)
+                end = file.tell()
+                file.flush()
+                os.fsync(file.fileno())
+        else:
+            with atomic_write(self.path) as draft:
+                draft.write(SIGNATURE + _WORD.pack(FORMAT_VERSION))
+                _write_record(draft, wanted, 0, format_spec(ensemble.spec), b"", points[:0])
+                checksum = _write_record(draft, wanted, 0, text, state, points)
+                end = draft.tell()
+        self._mark = _Mark(end, checksum, len(points))
+
+    def _checksum_before(self, end: int) -> bytes:
+        with writing(self.path), suppress(FileNotFoundError), self.path.open("rb") as file:
+            file.seek(end - _WORD.size)
+            return file.read(_WORD.size)
+        return b""
 
 
 def check_partial(path: Path) -> None:
@@ -133,18 +144,17 @@ def read_partial(file: BinaryIO, path: Path) -> stored.Stored:
 
 def _write_record(
     file: BinaryIO, wanted: int, before: int, text: str, state: bytes, models: Floats
-) -> int:
-    """Returns the number of bytes written."""
+) -> bytes:
+    """Returns the checksum with which the record ends."""
     numbers = np.ascontiguousarray(models, stored.NUMBER).reshape(-1).view(np.uint8).data
     body: list[bytes | memoryview] = [text.encode(), state, numbers]
-    size = 0
     for parts in ([_HEAD.pack(wanted, before, *map(len, body))], body):
         checksum = 0
         for part in parts:
-            size += file.write(part)
+            file.write(part)
             checksum = zlib.crc32(part, checksum)
-        size += file.write(_WORD.pack(checksum))
-    return size
+        file.write(_WORD.pack(checksum))
+    return _WORD.pack(checksum)
 
 
 def _whole_records(file: BinaryIO) -> tuple[list[tuple[int, _Head]], bool]:

@@ -117,7 +117,7 @@ def _sample(sampling: Sampling, pool: Pool | None, files: Output | None, *, prog
 def _rescue(stop: BaseException, sampling: Sampling | None, files: Output | None) -> None:
     """Keep the finished models, and say on the exception where they are."""
     vars(stop)["ensemble"] = sampling.so_far if sampling and len(sampling.so_far) else None
-    if sampling is None or not sampling.moved:
+    if sampling is None or not (sampling.moved or isinstance(stop, KeyboardInterrupt)):
         return
     so_far = sampling.so_far
     if files is None:
@@ -128,14 +128,13 @@ def _rescue(stop: BaseException, sampling: Sampling | None, files: Output | None
             )
         return
     try:
-        files.partial.save(so_far)
+        if sampling.moved:
+            files.partial.save(so_far)
     except SpecError as error:
-        if not isinstance(stop, SpecError):
+        if str(error) != str(stop):
             stop.add_note(f"The latest models are not saved: {error}")
-    if files.partial.path.exists():
-        stop.add_note(
-            f"{files.partial.path} holds {files.partial.count:,} of "
-            f"{counted(so_far.spec.models, 'model')}."
-        )
+    if (count := files.partial.count) is not None:
+        wanted = counted(so_far.spec.models, "model")
+        stop.add_note(f"{files.partial.path} holds {count:,} of {wanted}.")
         if not isinstance(stop, NumericalError):  # That would only happen again.
             stop.add_note("To go on, run the same again with --resume (in Python, resume=True).")

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pixrs import _core
 from pixrs.arrays import Floats
 from pixrs.ensemble import Ensemble, Run
 from pixrs.ensemble.stored import Stored, model_width
@@ -14,7 +13,7 @@ from pixrs.fitting.cluster import Pool, Spread
 from pixrs.fitting.feasibility import require_feasible, unbounded_error
 from pixrs.fitting.memory import require_memory
 from pixrs.fitting.problem import Problem
-from pixrs.solver import Sampler, UnboundedPolytope, start_sampler
+from pixrs.solver import Sampler, UnboundedPolytope, instruction_set, start_sampler
 
 
 class Sampling:
@@ -48,7 +47,7 @@ class Sampling:
         if self.so_far.run.complete:
             return
         run = Run(
-            instruction_set=_core.instruction_set(),
+            instruction_set=instruction_set(),
             hubble_range=require_feasible(self._problem, self._threads),
         )
         sampler = self._start()

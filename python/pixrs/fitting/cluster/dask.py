@@ -4,14 +4,16 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from types import ModuleType
 from typing import Any
 
 from pixrs import _core
 from pixrs.errors import SpecError
 from pixrs.fitting.cluster import worker
 from pixrs.fitting.cluster.pool import Future, Pool
+from pixrs.presentation.extras import require
 
-_CONNECT_SECONDS = 4
+_CONNECT_SECONDS = 5
 _PATIENCE_SECONDS = 5  # between looks at whether there are any workers
 _CLOSING_SECONDS = 0.4
 
@@ -19,22 +21,18 @@ _CLOSING_SECONDS = 0.4
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
     """A client of the running scheduler at `address`, for the command line."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise SpecError(
-            "a scheduler needs Dask, which is optional: pip install distributed"
-        ) from None
+    distributed = require("dask", "distributed")
     # Whatever goes wrong is raised, so Dask's own tracebacks would only repeat it.
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
-        if not address.strip():  # Dask would start a cluster of its own.
-            raise ValueError("the address is empty")
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        _knock(distributed, address)
+        client = distributed.Client(address, set_as_default=False)
     except Exception as error:
+        silent = isinstance(error, TimeoutError)
+        cause = f"no answer in {_CONNECT_SECONDS} s" if silent else error
         raise SpecError(
-            f"cannot reach a Dask scheduler at {address} ({error}). Give the address that "
+            f"cannot reach a Dask scheduler at {address} ({cause}). Give the address that "
             "`dask scheduler` printed, such as tcp://127.0.0.1:8786."
         ) from None
     try:
@@ -42,6 +40,22 @@ def connect(address: str) -> Iterator[Any]:
     finally:
         with suppress(Exception):
             client.close(timeout=_CLOSING_SECONDS)
+
+
+def _knock(distributed: ModuleType, address: str) -> None:
+    """Raise unless a scheduler answers soon. A client waits for ever on a port that is silent."""
+    import asyncio
+
+    async def identity() -> Any:
+        security = distributed.Security().get_connection_args("client")
+        async with distributed.rpc(address, connection_args=security) as server:
+            return await server.identity()
+
+    if not address.strip():
+        raise ValueError("the address is empty")
+    kind = asyncio.run(asyncio.wait_for(identity(), _CONNECT_SECONDS))["type"]
+    if kind in ("Worker", "Nanny"):
+        raise ValueError("that is one of its workers")
 
 
 class DaskPool(Pool):

@@ -7,14 +7,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
-from pixrs import _core
 from pixrs.arrays import Floats
 from pixrs.errors import PixrsError, SpecError
 from pixrs.fitting.cluster.dask import DaskPool
 from pixrs.fitting.cluster.pool import Future, Pool
 from pixrs.fitting.cluster.worker import Reply
-from pixrs.solver import Sampler
-from pixrs.solver.sampler import next_size
+from pixrs.solver import Sampler, instruction_set, next_size
 from pixrs.spec.text import shown
 
 _WAKE_SECONDS = 0.5  # On Windows, Ctrl-C cannot end a wait.
@@ -38,7 +36,7 @@ class _Task:
     pickled: bytes
     size: int
     future: Future
-    done: bool = False
+    ended: bool = False
 
 
 class Spread:
@@ -58,7 +56,7 @@ class Spread:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        own = _core.instruction_set()
+        own = instruction_set()
         return tuple(
             f"Some workers used the {other} instruction set, and the caller {own}. The models are "
             "as good, but may differ from those of a run on one machine."
@@ -95,7 +93,8 @@ class Spread:
 
     def _oldest_reply(self) -> Reply:
         oldest = self._open[self._accepted]
-        while not oldest.done:
+        # A Dask future is undone again if its worker dies with the result.
+        while not (oldest.ended and oldest.future.done()):
             try:
                 rank = self._ended.get(timeout=_WAKE_SECONDS)
             except Empty:
@@ -103,7 +102,7 @@ class Spread:
                 continue
             self._settle(rank)
         while not isinstance(reply := oldest.future.result(), Reply):
-            # Its worker died with the result, and the task ran again on a new one.
+            # It then ran again, on a new worker.
             oldest.future = self._pool.resubmit(oldest.future, oldest.pickled, self._accepted)
         return reply
 
@@ -113,7 +112,7 @@ class Spread:
             task.future = self._pool.resubmit(task.future, task.pickled, rank)
             self._watch(rank)
         else:
-            task.done = True
+            task.ended = True
 
     def _learn(self, reply: Reply, size: int) -> None:
         self._size = next_size(size, reply.seconds, self._pool.task_seconds)

@@ -7,10 +7,9 @@ import time
 from dataclasses import dataclass
 
 import pixrs
-from pixrs import _core
 from pixrs.arrays import Floats
 from pixrs.errors import SpecError
-from pixrs.solver import Engine
+from pixrs.solver import Engine, instruction_set
 
 # An executor has no way to tell all of its workers that a run is over.
 _MOST_ENGINES = 4
@@ -69,7 +68,7 @@ def work(
         return Unprepared(call)
     result, seconds = held.run(pickle.loads(task))
     thread = f"{_NAME} {os.getpid()} {threading.get_ident()}"  # Forked workers share the name.
-    return Reply(result, seconds, thread, _core.instruction_set())
+    return Reply(result, seconds, thread, instruction_set())
 
 
 def hold(run: str, parcel: bytes) -> None:
