@@ -46,8 +46,8 @@ def after(models, action):
     """Within the block, do something once, as soon as a run has made some models."""
     steps, waiting = Sampling.steps, [action]
 
-    def watched(self, pool):
-        inner = steps(self, pool)
+    def watched(self, executor):
+        inner = steps(self, executor)
         try:
             for so_far in inner:
                 yield so_far

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from pixrs.analysis.remarks import warn
 from pixrs.ensemble import Ensemble
 from pixrs.errors import NumericalError, SpecError
-from pixrs.fitting.cluster import Pool, open_pool
 from pixrs.fitting.interrupts import interruptible
 from pixrs.fitting.output import Output, claim
 from pixrs.fitting.problem import SpecLike, prepare
@@ -23,6 +22,8 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from distributed import Client
+
+    from pixrs.fitting.cluster import Spread
 
 
 def fit(
@@ -70,17 +71,20 @@ def fit(
             print(f"note: {printable(sentence)}", file=sys.stderr)
 
     _check_arguments(output, resume=resume, overwrite=overwrite)
-    files = sampling = None
+    files = spread = sampling = None
     with interruptible(), ExitStack() as stack:
         try:
             problem = prepare(spec, models=models, seed=seed, sampler=sampler, preset=preset)
             if output is not None:
                 files = stack.enter_context(claim(Path(output), fresh=not (resume or overwrite)))
-            pool = None if executor is None else open_pool(executor, tell)
+            if executor is not None:
+                from pixrs.fitting.cluster import Spread
+
+                spread = Spread(executor, tell)
             if files and resume:
                 sampling = resumed(problem, files, threads, tell, models_given=models is not None)
             sampling = sampling or Sampling(problem, threads)
-            _sample(sampling, pool, files, progress=progress)
+            _sample(sampling, spread, files, progress=progress)
         except BaseException as stop:
             _rescue(stop, sampling, files)
             raise
@@ -97,13 +101,15 @@ def _check_arguments(output: object, *, resume: bool, overwrite: bool) -> None:
         raise SpecError("resume goes on with a run and overwrite starts it again; choose one")
 
 
-def _sample(sampling: Sampling, pool: Pool | None, files: Output | None, *, progress: bool) -> None:
+def _sample(
+    sampling: Sampling, spread: "Spread | None", files: Output | None, *, progress: bool
+) -> None:
     if files:
         files.require_space(sampling.final_bytes)
     total, done = sampling.so_far.spec.models, len(sampling.so_far)
     with (
         progress_bar("Sampling", total, show=progress, done=done) as advance,
-        closing(sampling.steps(pool)) as steps,
+        closing(sampling.steps(spread)) as steps,
     ):
         for so_far in steps:
             advance(len(so_far) - done)

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from pixrs.arrays import Floats
 from pixrs.ensemble import Ensemble, Run
 from pixrs.ensemble.stored import Stored, model_width
 from pixrs.errors import SpecError
-from pixrs.fitting.cluster import Pool, Spread
 from pixrs.fitting.feasibility import require_feasible, unbounded_error
 from pixrs.fitting.memory import require_memory
 from pixrs.fitting.problem import Problem
 from pixrs.solver import Sampler, UnboundedPolytope, instruction_set, start_sampler
+
+if TYPE_CHECKING:
+    from pixrs.fitting.cluster import Spread
 
 
 class Sampling:
@@ -42,7 +45,7 @@ class Sampling:
         """The size of all the models that are wanted."""
         return self._points.nbytes
 
-    def steps(self, pool: Pool | None) -> Generator[Ensemble, None, None]:
+    def steps(self, spread: "Spread | None") -> Generator[Ensemble, None, None]:
         """Finish the run, giving `so_far` each time that it has moved on."""
         if self.so_far.run.complete:
             return
@@ -54,8 +57,7 @@ class Sampling:
         if self._saved:
             run = replace(run, notes=_notes_on_resuming(self._saved, run))
         total = self._problem.spec.models
-        spread = pool and Spread(sampler, pool)
-        for batch in (spread or sampler).batches(total):
+        for batch in spread.batches(sampler, total) if spread else sampler.batches(total):
             self._add(batch, sampler, run, spread.notes if spread else ())
             yield self.so_far
 

@@ -6,7 +6,7 @@ other file. Until the run ends its progress is kept in OUT.partial, from which -
 
 import time
 from argparse import ArgumentParser, Namespace
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 
 from pixrs.cli import options
@@ -40,7 +40,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from pixrs.fitting import fit
-    from pixrs.fitting.cluster.dask import connect
     from pixrs.fitting.interrupts import interruptible
     from pixrs.presentation.export import FORMATS
     from pixrs.presentation.summary import print_summary, summary_json
@@ -51,8 +50,12 @@ def run(args: Namespace) -> None:
             f"fit writes an .npz ensemble; make {output.name} from that with `pixrs export`"
         )
     started = time.perf_counter()
-    cluster = nullcontext() if args.scheduler is None else connect(args.scheduler)
-    with interruptible(), cluster as client:
+    with interruptible(), ExitStack() as stack:
+        client = None
+        if args.scheduler is not None:
+            from pixrs.fitting.cluster import connect
+
+            client = stack.enter_context(connect(args.scheduler))
         ensemble = fit(
             args.lens_file,
             models=args.models,

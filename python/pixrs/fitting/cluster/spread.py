@@ -18,19 +18,6 @@ from pixrs.spec.text import shown
 _WAKE_SECONDS = 0.5  # On Windows, Ctrl-C cannot end a wait.
 
 
-def open_pool(executor: object, tell: Callable[[str], None]) -> Pool:
-    """The pool for what a user gave as `executor`. `tell` is for remarks while it works."""
-    if (dask := sys.modules.get("distributed")) and isinstance(executor, dask.Client):
-        with _failures():
-            return DaskPool(executor, tell)
-    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
-        raise SpecError(
-            "executor: expected a Dask Client or a concurrent.futures.Executor, "
-            f"not {shown(executor)}"
-        )
-    return Pool(executor)
-
-
 @dataclass
 class _Task:
     pickled: bytes
@@ -40,11 +27,13 @@ class _Task:
 
 
 class Spread:
-    """Does what `Sampler.batches` does, with the engine's work done in a pool."""
+    """Does what `Sampler.batches` does, with the engine's work done by an executor, once.
 
-    def __init__(self, sampler: Sampler, pool: Pool) -> None:
-        self._sampler = sampler
-        self._pool = pool
+    `tell` is for remarks to the user while it works.
+    """
+
+    def __init__(self, executor: object, tell: Callable[[str], None]) -> None:
+        self._pool = _open_pool(executor, tell)
         self._open: dict[int, _Task] = {}
         self._accepted = 0
         self._ended: SimpleQueue[int] = SimpleQueue()
@@ -52,7 +41,6 @@ class Spread:
         self._result_bytes: int | None = None
         self._threads: set[str] = set()
         self._instruction_sets: set[str] = set()
-        sampler.threads = 1  # which is what each task gets
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -63,23 +51,24 @@ class Spread:
             for other in sorted(self._instruction_sets - {own})
         )
 
-    def batches(self, total: int) -> Iterator[Floats]:
+    def batches(self, sampler: Sampler, total: int) -> Iterator[Floats]:
+        sampler.threads = 1  # which is what each task gets
         try:
             with _failures():
-                self._pool.start(pickle.dumps(self._sampler.engine, pickle.HIGHEST_PROTOCOL))
-            while self._fill(total):
+                self._pool.start(pickle.dumps(sampler.engine, pickle.HIGHEST_PROTOCOL))
+            while self._fill(sampler, total):
                 with _failures():
                     reply = self._oldest_reply()
                 self._learn(reply, self._open.pop(self._accepted).size)
                 self._accepted += 1
-                yield self._sampler.accept(reply.result)
+                yield sampler.accept(reply.result)
         finally:
             self._pool.close([task.future for task in self._open.values()])
 
-    def _fill(self, total: int) -> bool:
+    def _fill(self, sampler: Sampler, total: int) -> bool:
         """Open as many tasks as there is room for, and say whether any is open."""
         while len(self._open) < self._pool.window(self._result_bytes):
-            if (task := self._sampler.next_task(total, self._size)) is None:
+            if (task := sampler.next_task(total, self._size)) is None:
                 break
             rank, pickled = self._accepted + len(self._open), pickle.dumps(task)
             with _failures():
@@ -120,6 +109,18 @@ class Spread:
         self._threads.add(reply.thread)
         self._pool.threads = max(self._pool.threads, len(self._threads))
         self._instruction_sets.add(reply.instruction_set)
+
+
+def _open_pool(executor: object, tell: Callable[[str], None]) -> Pool:
+    if (dask := sys.modules.get("distributed")) and isinstance(executor, dask.Client):
+        with _failures():
+            return DaskPool(executor, tell)
+    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
+        raise SpecError(
+            "executor: expected a Dask Client or a concurrent.futures.Executor, "
+            f"not {shown(executor)}"
+        )
+    return Pool(executor)
 
 
 @contextmanager
