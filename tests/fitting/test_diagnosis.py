@@ -86,6 +86,11 @@ ALONE = {
         "max_central_kappa",
     ),
     "stars": (double(stellar_map=STARS), '"stellar_map"', 'leave out "stellar_map"'),
+    "slope": (
+        double(priors={"ring_slope": [1, 1.1], "max_central_kappa": 3}),
+        '"ring_slope": [1, 1.1]',
+        '"ring_slope": [0.8, 1.3]',
+    ),
     "box": (double({"position": {"x": [2, 3], "y": [2, 3]}}), '"position" box', '"position"'),
     "shear": (quad(shear={"angle": 45}, priors={"gradient_cone": 5}), "shear", "no angle"),
     "order": (

@@ -148,7 +148,7 @@ def velocity_dispersion(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Cons
     # The 1.5 turns the dispersion of the stars into that of the mass.
     einstein_radii = 1.5 * 4 * np.pi * speeds**2 / ratio / RADIANS_PER_ARCSEC
     low, high = np.pi * einstein_radii * (last_ring + 0.5) * grid.pixel_size
-    areas = (grid.rings <= last_ring) * grid.multiplicity * grid.pixel_size**2
+    areas = np.where(grid.rings <= last_ring, grid.multiplicity * grid.pixel_size**2, 0.0)
     yield Constraint("velocity_dispersion", Rows.dense(areas, low, high))
 
 
@@ -176,7 +176,7 @@ def stellar_map(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
 def users_own(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
     for number, own in enumerate(lens.constraints, 1):
         weights = unknowns.grid.fold(np.array(own.weights))
-        unit = np.abs(weights).max() or 1.0  # They may be in any unit, such as solar masses.
+        unit = float(np.abs(weights).max()) or 1.0  # They may be in solar masses, say.
         rows = Rows.dense(weights / unit, *np.divide(bounds(own.bounds), unit))
         yield Constraint("constraints", rows, own.name or str(number))
 

@@ -32,6 +32,7 @@ _OPTIONAL_KEYS: dict[str, Any] = {
     "isothermal_spheres": (),
 }
 _POSSIBLE = 0.002  # the least weight, by the positions, of an order worth trying
+_WIDER_SLOPES = (0.2, 0.5)
 _SHEARS = (0.1, 0.2, 0.3)
 _MAP_RADII = (1.25, 1.5, 2.0, 3.0)  # over the outermost image's radius
 _TOLERANCES = (0.01, 0.05)  # over the images' mean radius
@@ -86,16 +87,22 @@ def loosenings(lens: ResolvedLens, kinds: Sequence[str]) -> Iterator[Ladder]:
         yield list(_shears(lens))
     for kind in kinds:
         key = "max_skew" if kind == "parity" else kind
-        if value := getattr(lens.priors, key, None):
-            sign, steps = _LOOSER.get(key, (0, ()))
-            looser = [step for step in steps if sign * step > sign * value]
-            other = ["paper"] if value == "pixelens" else []
-            off = False if value is True else None
-            yield [_set_prior(key, step) for step in (*looser, *other, off)]
-        elif key == "min_steepness":
-            yield [_set_prior(key, None)]
+        if (value := getattr(lens.priors, key, None)) is not None:
+            yield [_set_prior(key, looser) for looser in _looser_values(key, value)]
         elif key in _OPTIONAL_KEYS:
             yield [Change(f'leave out "{key}"', _set(**{key: _OPTIONAL_KEYS[key]}).apply)]
+
+
+def _looser_values(key: str, value: Any) -> Iterator[Any]:
+    """Ever looser settings of a prior, ending with the one that switches it off."""
+    sign, steps = _LOOSER.get(key, (0, ()))
+    yield from (step for step in steps if sign * step > sign * value)
+    if key == "ring_slope":
+        low, high = value
+        yield from ([max(round(low - by, 2), 0), round(high + by, 2)] for by in _WIDER_SLOPES)
+    if value == "pixelens":
+        yield "paper"
+    yield False if value is True else None
 
 
 def _set(**keys: Any) -> Change:
