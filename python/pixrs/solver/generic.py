@@ -42,7 +42,7 @@ def sample_polytope(
     """
     samples, seed = _whole("samples", samples, 1), _whole("seed", seed, 0)
     polytope = linprog_polytope(A_ub, b_ub, A_eq, b_eq, bounds)
-    needed = working_memory(polytope, threads) + 8 * samples * polytope.size
+    needed = working_memory(polytope, threads, sampler) + 8 * samples * polytope.size
     if (available := available_memory()) is not None and needed > available:
         raise SpecError(
             f"this would take about {needed / 1e9:.3g} GB of memory, and there are "

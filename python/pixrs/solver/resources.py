@@ -23,9 +23,11 @@ def thread_count(threads: int | None) -> int:
     return min(int(threads), 4 * cores)
 
 
-def working_memory(polytope: Polytope, threads: int | None = None) -> int:
+def working_memory(polytope: Polytope, threads: int | None = None, sampler: str = "S") -> int:
     """About how many bytes it takes to sample a polytope, apart from the samples."""
-    return _core.Polytope(polytope.blocks).working_memory(thread_count(threads))
+    native = _core.Polytope(polytope.blocks)
+    walk = _core.Walk.working_memory(native) if sampler == "uniform" else 0
+    return native.working_memory(thread_count(threads)) + walk
 
 
 def available_memory() -> int | None:

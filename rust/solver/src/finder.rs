@@ -1,8 +1,10 @@
 //! Many vertices of one polytope, on all threads.
 
 use crate::error::in_order;
+use crate::interior::{self, Centre};
+use crate::polytope::Block;
 use crate::simplex::{Library, Tableau};
-use crate::{Polytope, Result, Stop};
+use crate::{Polytope, Result, Stop, maximize};
 use ndarray::Array2;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -23,45 +25,84 @@ pub enum Method {
 #[derive(Debug)]
 pub struct VertexFinder {
     polytope: Polytope,
-    library: Library,
+    start: Start,
+}
+
+#[derive(Debug)]
+enum Start {
+    Library(Library),
+    Centre(Centre),
 }
 
 impl VertexFinder {
     /// Fails if the polytope is empty or unbounded. With no method given, the faster is chosen.
-    pub fn new(polytope: &Polytope, _method: Option<Method>, stop: &Stop) -> Result<Self> {
-        Ok(Self { polytope: polytope.clone(), library: Library::new(polytope, stop)? })
+    /// A polytope with no interior gets tableaux in any case.
+    pub fn new(polytope: &Polytope, method: Option<Method>, stop: &Stop) -> Result<Self> {
+        let centre = match method.unwrap_or_else(|| faster_method(polytope)) {
+            Method::Interior => Centre::new(polytope, stop)?,
+            Method::Tableau => None,
+        };
+        let start = match centre {
+            Some(centre) => Start::Centre(centre),
+            None => Start::Library(Library::new(polytope, stop)?),
+        };
+        Ok(Self { polytope: polytope.clone(), start })
     }
 
     pub fn method(&self) -> Method {
-        Method::Tableau
+        match self.start {
+            Start::Library(_) => Method::Tableau,
+            Start::Centre(_) => Method::Interior,
+        }
     }
 
     /// The optima of these of the seed's objectives, one to a row.
     pub fn vertices(&self, seed: u64, indices: Range<u64>, stop: &Stop) -> Result<Array2<f64>> {
-        let polytope = &self.polytope;
+        let (polytope, threads) = (&self.polytope, rayon::current_num_threads());
         let count = indices.end.saturating_sub(indices.start) as usize;
-        let objective = |k| polytope.split_objective(&polytope.objective(seed, indices.start + k));
-        let workers = copies(polytope, rayon::current_num_threads()).min(count);
-        let rows = share_out(
-            count,
-            workers,
-            || self.library.workspace(),
-            |workspace, k| {
-                self.library.maximize(&objective(k as u64), workspace, workers == 1, stop)?;
-                Ok(polytope.join(&workspace.point()))
-            },
-        )?;
-        Ok(Array2::from_shape_vec((count, polytope.size()), rows.concat())
-            .expect("rows are points"))
+        let objective = |k: usize| polytope.objective(seed, indices.start + k as u64);
+        let rows = match &self.start {
+            Start::Library(library) => {
+                let workers = copies(polytope, threads).min(count);
+                let vertex = |workspace: &mut _, k| {
+                    let objective = polytope.split_objective(&objective(k));
+                    library.maximize(&objective, workspace, workers == 1, stop)?;
+                    Ok(polytope.join(&workspace.point()))
+                };
+                share_out(count, workers, || library.workspace(), vertex)?
+            }
+            Start::Centre(centre) => {
+                let vertex = |workspace: &mut _, k| match centre.maximize(
+                    polytope.split_objective(&objective(k)),
+                    workspace,
+                    stop,
+                )? {
+                    Some(point) => Ok(polytope.join(&point)),
+                    None => maximize(polytope, &objective(k), stop),
+                };
+                share_out(count, threads.min(count), || centre.workspace(), vertex)?
+            }
+        };
+        let shape = (count, polytope.size());
+        Ok(Array2::from_shape_vec(shape, rows.concat()).expect("rows are points"))
     }
 }
 
 /// About how many bytes it takes to find vertices on this many threads.
 pub fn working_memory(polytope: &Polytope, threads: usize) -> usize {
-    let blocks = polytope.blocks().iter();
-    let rows: usize = blocks.map(|b| 8 * (b.inequalities.numbers() + b.equalities.numbers())).sum();
-    let tableaux: usize = polytope.blocks().iter().map(|block| Tableau::bytes(block)).sum();
-    rows + tableaux * (Library::depth(polytope) + copies(polytope, threads))
+    let total =
+        |bytes: fn(&Block) -> usize| polytope.blocks().iter().map(|b| bytes(b)).sum::<usize>();
+    let rows = total(|block| 8 * (block.inequalities.numbers() + block.equalities.numbers()));
+    rows + match faster_method(polytope) {
+        Method::Tableau => {
+            total(Tableau::bytes) * (Library::depth(polytope) + copies(polytope, threads))
+        }
+        Method::Interior => total(interior::bytes) * (1 + threads),
+    }
+}
+
+fn faster_method(polytope: &Polytope) -> Method {
+    if interior::is_faster(polytope.blocks()) { Method::Interior } else { Method::Tableau }
 }
 
 /// How many threads work on tableaux of their own.

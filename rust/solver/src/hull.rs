@@ -2,7 +2,7 @@
 
 use crate::polytope::Parts;
 use crate::simplex::Coupled;
-use crate::{Polytope, Result, Stop, tolerance};
+use crate::{Polytope, Result, Stop, interior, tolerance};
 
 /// A polytope whose inequalities can all be slack at once.
 #[derive(Clone, Debug)]
@@ -17,6 +17,11 @@ pub struct Reduced {
 /// Fails if the polytope is empty or unbounded.
 pub fn reduce(polytope: &Polytope, stop: &Stop) -> Result<Reduced> {
     let blocks = polytope.blocks();
+    if interior::is_faster(blocks)
+        && let Some(centre) = interior::Centre::new(polytope, stop)?
+    {
+        return Ok(Reduced { polytope: polytope.clone(), inside: centre.point() });
+    }
     let mut coupled = Coupled::new(polytope, stop)?;
     coupled.tie(stop)?;
     coupled.check_bounded(stop)?;

@@ -24,6 +24,7 @@ mod chain;
 mod error;
 mod finder;
 mod hull;
+mod interior;
 pub mod kernels;
 pub mod matrix;
 pub mod polytope;

@@ -28,6 +28,15 @@ pub const OPTIMAL: f64 = 1e-10;
 /// The same cosine, for an edge without end to count as proof that there is no optimum.
 pub const RAY: f64 = 1e-7;
 
+/// An interior point is optimal once the objective can gain no more than this share of itself.
+pub const GAP: f64 = 1e-9;
+
+/// The same, for when rounding error keeps it from getting closer.
+pub const NEAR_GAP: f64 = 1e-6;
+
+/// A polytope that the interior-point method proves to have no point this near is called empty.
+pub const HORIZON: f64 = 1e5;
+
 /// How much to widen a tolerance at this point, whose rounding errors grow with its size.
 pub fn widening(point: &[f64]) -> f64 {
     (crate::kernels::largest(point) / 1e3).max(1.0)

@@ -2,11 +2,13 @@
 //!
 //! The order of every sum is fixed by the lengths and the instruction set alone.
 
+mod band;
 mod isa;
 mod pivot;
 mod ratio;
 mod vector;
 
+pub use band::Band;
 pub use isa::Isa;
 pub use pivot::{Exchange, PARALLEL_FROM};
 pub use vector::largest;

@@ -1,15 +1,19 @@
 //! The pivot: one pass over the tableau that finds the pivot row, applies the rank-1 update, and
 //! measures the new edges.
 
-use super::vector::{dot, total};
+use super::vector::dot;
 use super::{Isa, kernel};
 use crate::matrix::Matrix;
 use crate::polytope::Row;
 use pulp::Simd;
 use rayon::prelude::*;
+use std::array::{from_fn, from_mut};
+
+/// How many edges are updated side by side, to hide the latency of their sums.
+const GROUP: usize = 4;
 
 /// The numbers in the smallest tableau whose pivot takes long enough to share between threads.
-pub const PARALLEL_FROM: usize = 1 << 17;
+pub const PARALLEL_FROM: usize = 1 << 19;
 
 /// A constraint that becomes active, and the edge that is to release it.
 #[derive(Clone, Copy)]
@@ -55,36 +59,66 @@ kernel! {
         gains: &'a mut [f64],
         squares: &'a mut [f64],
     ) {
-        let edges = edges.chunks_exact_mut(exchange.edge.len());
-        for ((edge, gain), square) in edges.zip(gains).zip(squares) {
-            let factor = match exchange.row {
-                Row::Dense(row) => dot(simd, row, edge),
-                Row::Sparse(entries) => entries.iter().map(|entry| entry.times(edge)).sum(),
-            };
-            if factor != 0.0 {
-                *gain -= factor * exchange.gain;
-                *square = subtract_and_measure(simd, edge, factor, exchange.edge);
-            }
+        let stride = exchange.edge.len();
+        let (edges, last_edges) = edges.split_at_mut(gains.len() / GROUP * GROUP * stride);
+        let ((gains, last_gains), (squares, last_squares)) =
+            (gains.as_chunks_mut::<GROUP>(), squares.as_chunks_mut::<GROUP>());
+        for ((edges, gains), squares) in edges.chunks_exact_mut(GROUP * stride).zip(gains).zip(squares) {
+            update(simd, exchange, edges, gains, squares);
+        }
+        let last = last_edges.chunks_exact_mut(stride).zip(last_gains).zip(last_squares);
+        for ((edge, gain), square) in last {
+            update(simd, exchange, edge, from_mut(gain), from_mut(square));
         }
     }
 }
 
-/// `edge −= factor · term`, returning its squared length. Both are padded to whole vectors.
+/// Updates N edges side by side. An edge comes out the same whatever N is.
 #[inline(always)]
-fn subtract_and_measure<S: Simd>(simd: S, edge: &mut [f64], factor: f64, term: &[f64]) -> f64 {
-    let (edge, edge_rest) = S::as_mut_simd_f64s(edge).0.as_chunks_mut::<4>();
-    let (term, term_rest) = S::as_simd_f64s(term).0.as_chunks::<4>();
-    let factor = simd.splat_f64s(-factor);
-    let mut sums = [simd.splat_f64s(0.0); 4];
-    for (edge, term) in edge.iter_mut().zip(term) {
-        for k in 0..4 {
-            edge[k] = simd.mul_add_e_f64s(factor, term[k], edge[k]);
-            sums[k] = simd.mul_add_e_f64s(edge[k], edge[k], sums[k]);
+fn update<S: Simd, const N: usize>(
+    simd: S,
+    exchange: Exchange,
+    mut rest: &mut [f64],
+    gains: &mut [f64; N],
+    squares: &mut [f64; N],
+) {
+    let stride = exchange.edge.len();
+    let edges: [_; N] = from_fn(|_| {
+        let edge;
+        (edge, rest) = std::mem::take(&mut rest).split_at_mut(stride);
+        edge
+    });
+    let mut factors = [0.0; N];
+    match exchange.row {
+        Row::Sparse(entries) => {
+            for entry in entries {
+                for k in 0..N {
+                    factors[k] += entry.times(edges[k]);
+                }
+            }
+        }
+        Row::Dense(row) => {
+            for k in 0..N {
+                factors[k] = dot(simd, row, edges[k]);
+            }
         }
     }
-    for (edge, &term) in edge_rest.iter_mut().zip(term_rest) {
-        *edge = simd.mul_add_e_f64s(factor, term, *edge);
-        sums[0] = simd.mul_add_e_f64s(*edge, *edge, sums[0]);
+    let terms = S::as_simd_f64s(exchange.edge).0;
+    let edges = edges.map(|edge| S::as_mut_simd_f64s(edge).0);
+    let mut multiples = [simd.splat_f64s(0.0); N];
+    let mut sums = multiples;
+    for k in 0..N {
+        multiples[k] = simd.splat_f64s(-factors[k]);
     }
-    total(simd, sums)
+    for (i, &term) in terms.iter().enumerate() {
+        for k in 0..N {
+            let value = simd.mul_add_e_f64s(multiples[k], term, edges[k][i]);
+            edges[k][i] = value;
+            sums[k] = simd.mul_add_e_f64s(value, value, sums[k]);
+        }
+    }
+    for k in 0..N {
+        gains[k] -= factors[k] * exchange.gain;
+        squares[k] = simd.reduce_sum_f64s(sums[k]);
+    }
 }

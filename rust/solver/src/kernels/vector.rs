@@ -12,7 +12,7 @@ pub fn largest(values: &[f64]) -> f64 {
 }
 
 #[inline(always)]
-pub(super) fn total<S: Simd>(simd: S, [a, b, c, d]: [S::f64s; 4]) -> f64 {
+fn total<S: Simd>(simd: S, [a, b, c, d]: [S::f64s; 4]) -> f64 {
     simd.reduce_sum_f64s(simd.add_f64s(simd.add_f64s(a, b), simd.add_f64s(c, d)))
 }
 

@@ -94,6 +94,14 @@ impl Block {
         vec![0.0; padded(self.columns())]
     }
 
+    /// The point within the bounds that is nearest to the origin.
+    pub(crate) fn nearest_origin(&self) -> Vec<f64> {
+        let mut point = self.zeros();
+        let bounds = self.lower.iter().zip(&self.upper);
+        point.iter_mut().zip(bounds).for_each(|(x, (&low, &high))| *x = x.max(low).min(high));
+        point
+    }
+
     /// The same block, with the marked inequalities turned into equalities.
     pub(crate) fn with_tight(&self, tight: &[bool]) -> Self {
         let mut equalities: Vec<_> =

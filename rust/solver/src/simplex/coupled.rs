@@ -7,9 +7,10 @@
 use super::patience::Patience;
 use super::tableau::{Active, Tableau};
 use crate::error::in_order;
-use crate::polytope::{Entry, Parts, Polytope, Row};
+use crate::polytope::{Block, Entry, Parts, Polytope, Row};
 use crate::{Error, Result, Stop, tolerance};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// A feasible tableau for each block. If there are several, all hold the same shared value.
 #[derive(Debug)]
@@ -23,12 +24,7 @@ impl Coupled {
     /// Finds the range of the shared unknown. No tableau holds it yet.
     pub fn new(polytope: &Polytope, stop: &Stop) -> Result<Self> {
         let alone = polytope.blocks().len() == 1;
-        let solve = |block| {
-            let mut tableau = Tableau::new(block, alone)?;
-            tableau.find_feasible(stop)?;
-            let range = (tableau.shared_limit(-1.0, stop)?, tableau.shared_limit(1.0, stop)?);
-            Ok((tableau, range))
-        };
+        let solve = |block| Tableau::with_shared_range(block, alone, stop);
         let solved = in_order(polytope.blocks().par_iter().map(solve).collect())?;
         let (tableaux, ranges): (Vec<_>, Vec<_>) = solved.into_iter().unzip();
         Ok(Self { tableaux, range: common_range(&ranges)? })
@@ -136,12 +132,24 @@ struct Kink {
 }
 
 impl Tableau {
+    /// A feasible tableau, and the least and greatest value of the shared unknown in its block.
+    pub fn with_shared_range(
+        block: &Arc<Block>,
+        parallel: bool,
+        stop: &Stop,
+    ) -> Result<(Self, (f64, f64))> {
+        let mut tableau = Self::new(block, parallel)?;
+        tableau.find_feasible(stop)?;
+        let range = (tableau.shared_limit(-1.0, stop)?, tableau.shared_limit(1.0, stop)?);
+        Ok((tableau, range))
+    }
+
     /// How far the shared unknown can go in the direction of `sign`.
-    pub fn shared_limit(&mut self, sign: f64, stop: &Stop) -> Result<f64> {
+    fn shared_limit(&mut self, sign: f64, stop: &Stop) -> Result<f64> {
         let (mut objective, j) = (self.block.zeros(), self.block.shared());
         objective[j] = sign;
         match self.maximize(&objective, stop) {
-            Ok(()) => Ok(self.point[j].clamp(self.block.lower[j], self.block.upper[j])),
+            Ok(()) => Ok(self.point[j].max(self.block.lower[j]).min(self.block.upper[j])),
             Err(Error::Unbounded { .. }) => {
                 self.set_objective(&self.block.zeros());
                 self.settle(stop).map_err(super::lost_feasibility)?;

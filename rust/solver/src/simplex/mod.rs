@@ -7,7 +7,7 @@ mod patience;
 mod primal;
 mod tableau;
 
-pub(crate) use coupled::Coupled;
+pub(crate) use coupled::{Coupled, common_range};
 pub(crate) use library::Library;
 pub(crate) use tableau::Tableau;
 

@@ -8,7 +8,7 @@ pub(super) struct Patience<'a> {
     stop: &'a Stop,
     left: usize,
     stalls: usize,
-    stalls_allowed: usize,
+    pub stalls_allowed: usize,
 }
 
 impl<'a> Patience<'a> {

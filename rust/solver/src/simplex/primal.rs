@@ -81,7 +81,7 @@ impl Tableau {
         self.set_objective(objective);
         for _ in 0..ROUNDS {
             self.perturb();
-            self.climb(stop)?;
+            self.climb(Patience::new(&self.block, stop))?;
             self.settle(stop).map_err(super::lost_feasibility)?;
             self.reprice();
             // Settling may leave gains of the order of the tolerance, which are not worth a round.
@@ -92,8 +92,7 @@ impl Tableau {
         Err(Error::Numerical("the simplex method could not confirm its optimum"))
     }
 
-    fn climb(&mut self, stop: &Stop) -> Result<()> {
-        let mut patience = Patience::new(&self.block, stop);
+    fn climb(&mut self, mut patience: Patience) -> Result<()> {
         while let Some(edge) = self.steepest_edge(patience.bland()) {
             self.aim(edge, self.gains[edge].signum());
             if let Some((entering, step)) = self.blocker(patience.bland()) {
@@ -162,6 +161,34 @@ impl Tableau {
             // Squares, since evenly spaced amounts would cancel in sums of evenly spaced rows.
             let turns = (i * i) as f64 * GOLDEN;
             *slack += size * (1.0 + turns - turns as u64 as f64);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Constraints, Polytope};
+
+    /// The perturbation hardly ever lets a run stall, so this one goes without it.
+    #[test]
+    fn blands_rule_gets_through_beales_cycling_example() {
+        let beale = Constraints::unknowns(4, 0.0, f64::INFINITY)
+            .with_row(&[0.25, -60.0, -0.04, 9.0], f64::NEG_INFINITY, 0.0)
+            .with_row(&[0.5, -90.0, -0.02, 3.0], f64::NEG_INFINITY, 0.0)
+            .with_row(&[0.0, 0.0, 1.0], f64::NEG_INFINITY, 1.0);
+        let (polytope, stop) = (Polytope::new(&[beale]).unwrap(), Stop::default());
+        let mut tableau = Tableau::new(&polytope.blocks()[0], false).unwrap();
+        tableau.find_feasible(&stop).unwrap();
+        tableau.set_objective(&polytope.split_objective(&[0.75, -150.0, 0.02, -6.0])[0]);
+        let mut patience = Patience::new(&tableau.block, &stop);
+        patience.stalls_allowed = 0;
+        patience.spend(false).unwrap();
+        assert!(patience.bland());
+        tableau.climb(patience).unwrap();
+        let point = polytope.join(&[tableau.point()]);
+        for (found, known) in point.iter().zip([0.04, 0.0, 1.0, 0.0]) {
+            assert!((found - known).abs() < 1e-12, "{point:?}");
         }
     }
 }

@@ -51,7 +51,7 @@ impl Tableau {
         let mut tableau = Self {
             block: block.clone(),
             parallel,
-            point: block.zeros(),
+            point: block.nearest_origin(),
             held_at: 0.0,
             slacks: vec![f64::INFINITY; padded(block.inequalities.len())],
             active: vec![],
@@ -64,9 +64,6 @@ impl Tableau {
             rates: vec![0.0; padded(block.inequalities.len())],
             scratch: (vec![], block.zeros(), Matrix::zeros(1, columns)),
         };
-        for j in 0..columns {
-            tableau.point[j] = 0f64.max(block.lower[j]).min(block.upper[j]);
-        }
         tableau.start_afresh()?;
         Ok(tableau)
     }
