@@ -113,7 +113,7 @@ def tableau(study):
     rows, lower, upper = _joint_rows(polytope)
     rng = np.random.default_rng(0)
     objectives = {
-        "at the first vertex": np.zeros(polytope.size),
+        "at the highest H0": np.eye(polytope.size)[-1],
         "at a random vertex": rng.uniform(-0.5, 0.5, polytope.size),
     }
     stages = {"as written": rows[: -polytope.size]}
@@ -123,7 +123,7 @@ def tableau(study):
         # A vertex may lie on more constraints than it has dimensions: take an independent set.
         order = linalg.qr(rows[tight].T, mode="r", pivoting=True)[1]
         active = np.sort(tight[order[: polytope.size]])
-        stages[name] = np.delete(rows, active, axis=0) @ linalg.pinv(rows[active])
+        stages[name] = np.delete(rows, active, axis=0) @ linalg.inv(rows[active])
     with study.figure("tableau", (4.6, 3.6)) as figure:
         for ax, (name, entries) in zip(figure.subplots(1, 3), stages.items(), strict=True):
             filled = np.abs(entries) > 1e-9

@@ -3,7 +3,7 @@ import math
 
 import pixrs
 import pytest
-from helpers.lenses import DATA, double, example, lens_file, quad, spec_of
+from helpers.lenses import double, example, lens_file, quad, spec_of
 
 LIMITED = {"priors": {"ring_slope": [0.8, 1.2]}}
 
@@ -46,8 +46,10 @@ def test_lenses_that_disagree_are_listed_and_named(cli, tmp_path):
     assert (joint["fits"], joint["low_set_by"], joint["high_set_by"]) == (False, "slow", "fast")
 
 
-def test_a_lens_that_cannot_be_fitted_is_marked(cli):
-    status, out, _ = cli("bounds", DATA / "inputs" / "saddles-swapped.json", "--plot", "b.png")
+def test_a_lens_that_cannot_be_fitted_is_marked(cli, tmp_path):
+    path = lens_file(tmp_path, quad(), double(priors={"max_kappa": 0.01}))
+    assert pixrs.bounds(path, threads=1)["fits"].to_list() == [True, False, False]
+    status, out, _ = cli("bounds", path, "--plot", "b.png")
     assert status == 3
     assert "no model fits" in out
 

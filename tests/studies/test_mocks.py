@@ -125,7 +125,7 @@ def test_bad_arguments_are_named_and_write_nothing(tmp_path, keys):
 
 def test_without_lenstronomy_the_error_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "lenstronomy.LensModel.lens_model", None)
-    with pytest.raises(pixrs.SpecError, match=r"pixrs\[lenstronomy\]"):
+    with pytest.raises(pixrs.PixrsError, match=r"pixrs\[lenstronomy\]"):
         pixrs.mock(tmp_path / "mock.json")
 
 

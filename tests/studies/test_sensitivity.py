@@ -5,10 +5,9 @@ import pixrs
 import polars as pl
 import pytest
 from helpers.lenses import double, lens_file, quad, spec_of
-from pixrs.fitting.problem import prepare
 from pixrs.studies.changes import SETTINGS
 from pixrs.studies.refits import Spread
-from pixrs.studies.trials import run_trial
+from pixrs.studies.trials import Trial
 
 
 def all_but(*settings):
@@ -44,17 +43,17 @@ def test_rows_are_the_fits_that_they_name(spec, frame):
     assert row["shift"] == pytest.approx(row["h0"] - frame["h0"][0])
 
 
-def test_the_noise_is_the_scatter_between_seeds():
-    trials = [run_trial(prepare(spec_of(double(), seed=seed)), 1) for seed in range(40)]
-    scatter = np.std([trial.h0 for trial in trials], ddof=1)
-    assert np.mean([trial.h0_noise for trial in trials]) == pytest.approx(scatter, rel=0.3)
-    # The control: noise that took the models for independent would be too small.
-    naive = np.mean([1.25 * (t.h0_q84 - t.h0_q16) / 2 for t in trials]) / np.sqrt(200)
-    assert naive != pytest.approx(scatter, rel=0.3)
+def test_the_noise_is_the_scatter_between_runs():
+    runs = pixrs.fit(spec_of(double(pixrad=4)), models=20_000, threads=1).h0.reshape(100, -1)
+    scatter = np.median(runs, axis=1).std()
+    assert np.mean([Trial.of(run).h0_noise for run in runs]) == pytest.approx(scatter, rel=0.2)
+    # The control: shuffling hides the likeness of successive models, and so understates it.
+    shuffled = np.random.default_rng(0).permuted(runs, axis=1)
+    assert np.mean([Trial.of(run).h0_noise for run in shuffled]) < 0.8 * scatter
 
 
 def test_the_spread_leaves_out_dropped_lenses():
-    rows = {"setting": ["baseline", "cone", "shear", "left_out"], "h0": [70, 76, None, 99.0]}
+    rows = {"setting": ["baseline", "cone", "shear", "left_out"], "h0": [70.0, 76.0, None, 99.0]}
     spread = Spread.of(pl.DataFrame(rows).with_columns(h0_q16=68.0, h0_q84=71.0))
     assert (spread.within, spread.between, spread.ratio) == ((68, 71), (70, 76), 2)
 
@@ -65,7 +64,7 @@ def test_a_change_that_nothing_fits_is_a_row():
     spec = spec_of(lens, hubble_time=[1, 1.01 * shortest], models=20)
     last = pixrs.sensitivity(spec, skip=all_but("steepness"), threads=1).row(-1, named=True)
     assert (last["change"], last["status"], last["h0"]) == (
-        "ring_slope + 0.1",
+        "ring_slope − 0.1",
         "no model fits",
         None,
     )

@@ -20,9 +20,6 @@ BASELINE = "baseline"
 CLEAR = 3
 """A shift of more than this many times the noise is no accident."""
 
-# A uniform model costs many of Algorithm S, but is nearly independent of the last one.
-_UNIFORM_MODELS = 64
-
 _NUMBERS = ["h0", "h0_q16", "h0_q84", "hubble_time", "shift", "noise", "significance"]
 _SCHEMA = dict.fromkeys(["setting", "change", "status"], pl.String) | dict.fromkeys(
     _NUMBERS, pl.Float64
@@ -108,11 +105,9 @@ def _refits(
             yield change, None
             continue
         if (changed.lenses, changed.sampler) != (spec.lenses, spec.sampler):
-            slower = changed.sampler == "uniform" != spec.sampler
-            models = min(spec.models, _UNIFORM_MODELS) if slower else spec.models
             # A seed of its own makes each fit's noise independent of the baseline's.
             seed = (spec.seed + number) % (MAX_SEED + 1)
-            yield change, ResolvedSpec.derived(changed, models=models, seed=seed)
+            yield change, ResolvedSpec.derived(changed, seed=seed)
 
 
 def _baseline(problem: Problem, threads: int | None) -> Trial:

@@ -17,9 +17,6 @@ from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec
 FEWEST_MODELS = 20
 FITTED = "fitted"
 
-# The standard error of a normal sample's median over that of its mean.
-_MEDIAN_ERROR = np.sqrt(np.pi / 2)
-
 
 @dataclass(frozen=True)
 class Trial:
@@ -41,8 +38,10 @@ class Trial:
         median, q025, q16, q84, q975 = levels.tolist()
         found = Convergence.of(h0, chains)
         worth = min(found.ess_bulk, len(h0)) if found else 1.0
-        noise = float(_MEDIAN_ERROR * (q84 - q16) / 2 / np.sqrt(worth))
-        return cls(FITTED, median, q025, q16, q84, q975, noise)
+        # The share of models below the true median is ½, give or take half of this.
+        reach = min(1 / np.sqrt(worth), 0.5)
+        below, above = np.quantile(h0, [0.5 - reach, 0.5 + reach])
+        return cls(FITTED, median, q025, q16, q84, q975, float(above - below) / 4)
 
 
 def run_trial(problem: Problem, threads: int | None) -> Trial:

@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from pixrs.arrays import Floats
 from pixrs.errors import SpecError
+from pixrs.presentation.extras import require
 from pixrs.studies.arguments import check_number
 
 FAMILIES = ("power-law", "composite")
@@ -64,13 +65,8 @@ class Profiles:
 
     @classmethod
     def of(cls, name: str, **parameters: float) -> Self:
-        try:
-            from lenstronomy.LensModel.lens_model import LensModel
-        except ImportError as error:
-            raise SpecError(
-                "mock lenses are made with lenstronomy: pip install 'pixrs[lenstronomy]'"
-            ) from error
-        return cls((1.0, LensModel([name]), parameters))
+        library = require("lenstronomy", "lenstronomy.LensModel.lens_model")
+        return cls((1.0, library.LensModel([name]), parameters))
 
     def __add__(self, other: "Profiles") -> "Profiles":
         return Profiles(*self._terms, *other._terms)
