@@ -6,7 +6,7 @@ from collections import Counter
 from functools import cached_property
 from typing import Any
 
-from pixrs.spec.limits import MAX_NESTING
+from pixrs.spec.limits import MAX_NESTING, MAX_WORDS
 from pixrs.spec.problems import KeyPath, Problems
 from pixrs.spec.text import normal_key, parse_number, plain, printable
 from pixrs.spec.validation import Repeated
@@ -32,16 +32,11 @@ _WORDS = {"true": "true", "false": "false", "null": "null", "none": "null", "nan
 }
 
 
-def _without_comments(text: str) -> str:
-    """`text` with plain quotation marks and no comments. Each line keeps its number."""
-
-    def replace(match: re.Match[str]) -> str:
-        quoted = match["curly"] if match["curly"] is not None else match["single"]
-        if quoted is not None:
-            return f'"{quoted}"'
-        return match["string"] or " " + "\n" * match[0].count("\n")
-
-    return re.sub(_COMMENT, replace, text)
+def _without_comment(match: re.Match[str]) -> str:
+    quoted = match["curly"] if match["curly"] is not None else match["single"]
+    if quoted is not None:
+        return f'"{quoted}"'
+    return match["string"] or " " + "\n" * match[0].count("\n")
 
 
 def _mend(match: re.Match[str]) -> str:
@@ -58,7 +53,9 @@ def _mend(match: re.Match[str]) -> str:
 
 
 def _mended(text: str) -> str:
-    return re.sub(_SLIP, _mend, _without_comments(text))
+    """`text` as strict JSON, each line keeping its number. Only so much of a huge one is mended."""
+    text = re.sub(_COMMENT, _without_comment, text, count=MAX_WORDS)
+    return re.sub(_SLIP, _mend, text, count=MAX_WORDS)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -136,6 +133,8 @@ def parse_json(text: str, problems: Problems) -> Any:
         else:
             wanted = error.msg.removesuffix(" at").removesuffix(" starting")
             fault = f"not valid JSON at `{printable(found)}`: {wanted[0].lower()}{wanted[1:]}"
+        if error.pos > MAX_WORDS:
+            fault += f". Comments and slips are allowed up to a limit of {MAX_WORDS:,} words"
         problems.stop(f"line {error.lineno}", fault)
     problems.stop("", f"the nesting of brackets is deeper than the limit of {MAX_NESTING}")
 

@@ -14,4 +14,5 @@ MAX_NUMBER = 1e30  # keeps every product of inputs finite
 MAX_MAP_PIXELS = 2048**2  # of a stellar map
 MAX_ROWS = 20_000  # of a table
 MAX_COLUMNS = 200
+MAX_WORDS = 500_000  # of PixeLens input, of a table, or of JSON that needs mending
 MAX_PROBLEMS = 50  # listed in one error

@@ -16,7 +16,7 @@ from pixrs.spec.types import Lens, Source
 from pixrs.spec.values import PARITIES, Parity
 
 _MOST_PERMUTED = 6  # with more images, only orders near the model's own are tried
-_LOGISTIC = 1.7  # gives the logistic curve a unit Gaussian's width; its tails stay heavier
+_LOGISTIC = 2.6  # log odds for each standard deviation, set so that confidences match mock lenses
 _INCOMPLETE = np.log(0.02)  # odds of parities that need an image to have been missed
 _UNLIKELY = -12.0  # log odds of a maximum that is not the innermost image
 _CORE_RADIUS = 0.6  # a maximum is likely within this share of the other images' mean radius
@@ -72,7 +72,7 @@ class Geometry:
         core = _UNLIKELY / _LOGISTIC
         if count > 2 and count % 2:
             core = 4 * np.log(_CORE_RADIUS * radius[others].mean() / radius[inner])
-            core += 4 * (count > 3)
+            core += count > 3
         model = predict(positions, others if core > 0 else slice(None))
 
         self.arrival = model.arrival.copy()
@@ -90,11 +90,6 @@ class Geometry:
         """The log weight of one order."""
         images, kinds = np.array(order), np.array([PARITIES.index(p) for p in parities])
         return float(_scores(images[None], kinds[None], self.before, self.parity)[0, 0])
-
-
-def geometries(lens: Lens) -> list[Geometry]:
-    """The evidence for each source."""
-    return [Geometry(centered_positions(source, lens.center)) for source in lens.sources]
 
 
 def _scores(orders: Ints, patterns: Ints, before: Floats, parity: Floats) -> Floats:

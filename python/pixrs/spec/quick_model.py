@@ -11,22 +11,23 @@ import numpy as np
 
 from pixrs.arrays import Floats
 
-# p, m and the prior's width, with lengths in units of the images' mean radius.
+# p, m and the prior's width, with lengths in units of the images' mean radius. The widths
+# are somewhat above those that predict mock lenses best, since real ones are messier.
 _TERMS = (
     (1, 0, 10.0),  # the isothermal sphere
     (1, 1, 10.0),  # the source position
-    (1, 2, 0.04),  # ellipticity
+    (1, 2, 0.035),  # ellipticity
     (2, 2, 0.03),  # shear
-    (0, 1, 0.015),  # an error in the centre
-    (0, 2, 0.005),  # a flattened core
-    (1, 3, 0.002),  # lopsidedness
-    (1, 4, 0.003),  # boxy or discy shape
-    (3, 3, 0.002),  # a near neighbour
+    (0, 1, 0.012),  # an error in the centre
+    (0, 2, 0.003),  # a flattened core
+    (1, 3, 0.001),  # lopsidedness
+    (1, 4, 0.0015),  # boxy or discy shape
+    (3, 3, 0.001),  # a near neighbour
 )
 _POWER, _ORDER, _WIDTH = np.array(_TERMS).T
-_POSITION_ERROR = 0.01
-_TIE = 0.02  # arrivals within this share of the longest delay cannot be told apart
-_CURVATURE_ERROR = 0.03
+_POSITION_ERROR = 0.005
+_TIE = 0.015  # arrivals within this share of the longest delay cannot be told apart
+_CURVATURE_ERROR = 0.025
 _SMALLEST_RADIUS = 0.02
 
 

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pixrs.arrays import Floats
+from pixrs.spec.limits import MAX_MAP_PIXELS
 from pixrs.spec.resolved import ResolvedLens, ResolvedStellarMap
 from pixrs.spec.sky import ARCSEC_PER_DEGREE
 from pixrs.spec.text import printable
 from pixrs.spec.types import StellarMap
-from pixrs.spec.values import GRID, check_grid
+from pixrs.spec.values import GRID, check_grid, map_scale
 
 _SAMPLES = 16  # across a lens pixel, when a turned map has to be cut into points
 
@@ -25,7 +26,7 @@ class _Picture(NamedTuple):
 
 def embed(stars: StellarMap, lens: ResolvedLens, critical_density: float) -> ResolvedStellarMap:
     """The map on the pixels of `lens`. Raises ValueError with the mend."""
-    picture = _read(Path(stars.file), lens) if stars.file else _Picture(np.array(stars.values))
+    picture = _read(stars, lens) if stars.file else _Picture(np.array(stars.values))
     steps = picture.steps
     if stars.pixel_size is not None:
         shape = np.eye(2) if steps is None else steps / math.sqrt(abs(np.linalg.det(steps)))
@@ -75,7 +76,8 @@ def _resample(mass: Floats, steps: Floats, center: tuple[float, float], pixrad: 
     return np.histogram2d(y, x, [edges, edges], weights=np.repeat(weights / cuts**2, cuts**2))[0]
 
 
-def _read(path: Path, lens: ResolvedLens) -> _Picture:
+def _read(stars: StellarMap, lens: ResolvedLens) -> _Picture:
+    path = Path(stars.file or "")
     try:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -83,23 +85,32 @@ def _read(path: Path, lens: ResolvedLens) -> _Picture:
             file.seek(0)
             if is_numpy:
                 return _Picture(check_grid(np.load(path, mmap_mode="r")))
-            return _read_fits(file, lens)
+            return _read_fits(file, stars.unit, lens)
     except Exception as error:  # astropy and numpy raise many kinds on a damaged file
         reason = getattr(error, "strerror", None) or str(error)
         name = printable(str(path), 200)
         raise ValueError(f"cannot use {name} as a FITS or .npy map: {reason}") from None
 
 
-def _read_fits(file: Any, lens: ResolvedLens) -> _Picture:
+def _read_fits(file: Any, unit: str, lens: ResolvedLens) -> _Picture:
     from astropy.coordinates import SkyCoord
     from astropy.io import fits
+    from astropy.units import Unit, UnrecognizedUnit
     from astropy.wcs import WCS
 
     with fits.open(file) as parts:
         part = next((p for p in parts if p.is_image and len(p.shape) >= 2), None)
         if part is None:
             raise ValueError("it holds no image")
+        if math.prod(part.shape) > MAX_MAP_PIXELS:
+            raise ValueError(f"it has over {MAX_MAP_PIXELS:,} pixels; cut out the lens")
         values, wcs = check_grid(np.squeeze(part.data)), WCS(part.header, parts).celestial
+    # A header often keeps the unit of the picture that the map was made from, which says nothing.
+    stated = Unit(str(part.header.get("BUNIT", "")), parse_strict="silent")
+    if not isinstance(stated, UnrecognizedUnit) and any(
+        b.is_equivalent("kg") for b in stated.bases
+    ):
+        values = values * map_scale(stated, unit)
     if not wcs.has_celestial:
         return _Picture(values)
     if wcs.wcs.lngtyp != "RA":

@@ -21,6 +21,8 @@ _PLAIN = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
+    | {chr(0xFF10 + digit): str(digit) for digit in range(10)}  # full-width
+    | {"．": ".", "＋": "+"}
 )
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE)
 
@@ -45,6 +47,8 @@ def read_text(path: str | os.PathLike[str]) -> str:
     text = decode(data)
     if "\0" in text:
         raise SpecError(f"{name} is not a text file.")
+    if "```" in text:  # a fence that came along from a web page
+        return re.sub(r"(?m)^```\w*$", "", text, count=2)
     return text
 
 
@@ -63,7 +67,7 @@ def decode(data: bytes) -> str:
 
 def plain(text: str) -> str:
     """`text` with typographic minus signs and spaces made ordinary."""
-    return text.translate(_PLAIN)
+    return text if text.isascii() else text.translate(_PLAIN)
 
 
 def parse_number(text: str) -> float | None:

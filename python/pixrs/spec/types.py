@@ -222,6 +222,16 @@ class StellarMap(Node):
         default=None, description="The map itself, indexed [y][x], in place of a file."
     )
 
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        unit = getattr(value.get("values"), "unit", None) if isinstance(value, dict) else None
+        if unit is None:
+            return value
+        name = "kappa" if unit.is_equivalent("") else "solar_masses"
+        if cls.model_fields["unit"].metadata[0].read(value.get("unit", name)) != name:
+            raise ValueError(f'its values are in {unit or "κ"}, so its "unit" must be "{name}"')
+        return value | {"unit": name, "values": value["values"].value * v.map_scale(unit, name)}
+
 
 class KappaConstraint(Node):
     """A linear constraint of the user's own: the sum of `weights` times κ lies within `bounds`."""

@@ -189,6 +189,8 @@ class _Builder:
                 values[key] = value
             elif kind is not Spec or key not in _FILE_KEYS:
                 unknown[str(written)] = value
+                if len(unknown) > limits.MAX_PROBLEMS:
+                    break
         for key in repeats:
             self.fault(place, f"the key {shown(key)} appears twice; remove the duplicate", key)
         for written, value in unknown.items():

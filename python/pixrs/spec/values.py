@@ -168,7 +168,7 @@ def number_or_range(end: Kind) -> Kind:
             raise ValueError("must be finite; for an open end write null (None in Python)")
         return None if value is None else end.read(value)
 
-    ends = ordered(Kind(read_end, optional(end).schema))
+    ends = ordered(Kind(read_end, {"type": ["number", "null"]}))
 
     def read(value: Any) -> Any:
         # For a quantity that can only be positive, 0 is an open end too.
@@ -268,6 +268,14 @@ def check_grid(value: Any) -> Floats:
     if np.ma.is_masked(value) or not (np.abs(array) <= limits.MAX_NUMBER).all():
         raise ValueError("holds NaN, infinite or masked values; put 0 where there is nothing")
     return array
+
+
+def map_scale(unit: Any, wanted: str) -> float:
+    """What turns a map in an astropy unit into "kappa", or "solar_masses" in each pixel."""
+    for target in ("",) if wanted == "kappa" else ("solMass", "solMass / pixel"):
+        if unit.is_equivalent(target):
+            return float(unit.to(target))
+    raise ValueError(f'values in {unit} are not "{wanted}"; give κ, or solar masses in each pixel')
 
 
 def _list_of(item: Kind) -> Kind:

@@ -34,7 +34,8 @@ _ARGUMENTS = _OF_FILE | _OF_LENS | _IDLE
 _SYSTEMS = {"double": 2, "quad": 4, "multi": 0}
 _KEYWORDS = ("object", *_ARGUMENTS, *_SYSTEMS)
 
-_WORD = re.compile(r"(?:#|//)[^\n]*|(?P<word>[^\s#]+)|(?P<newline>\n)")
+_HEAD = 2**18  # characters in which a keyword is looked for
+_WORD = re.compile(r"(?:#|//)[^\n]*|(?P<word>[^\s#]+)")
 _SIGNATURE = re.compile(
     r"^[^\S\n]*+(object\s+\S|(symm\s+)?(pixrad|redshifts|zlens)\s+\d)", re.IGNORECASE | re.MULTILINE
 )
@@ -69,6 +70,7 @@ class _Object:
     z_lens: float | None = None
     z_source: float | None = None  # None after `zlens`: each system then has its own
     is_cluster: bool = False
+    images: int = 0
     sources: list[dict[str, Any]] = field(default_factory=list)
     masses: list[list[float]] = field(default_factory=list)
 
@@ -79,7 +81,7 @@ class _SkipError(Exception):
 
 def is_pixelens(text: str) -> bool:
     """Whether `text` looks like PixeLens input."""
-    return bool(_SIGNATURE.search(plain(text)))
+    return bool(_SIGNATURE.search(plain(text.lstrip()[:_HEAD])))
 
 
 def parse_pixelens(text: str, origin: str = "") -> PixelensInput:
@@ -87,10 +89,12 @@ def parse_pixelens(text: str, origin: str = "") -> PixelensInput:
     return _Parser(text, Problems(origin)).parse()
 
 
-def _words(text: str) -> list[_Word]:
-    words, line = [], 1
-    for match in _WORD.finditer(plain(text).partition("#END INPUT")[0]):
-        line += bool(match["newline"])
+def _words(text: str, problems: Problems) -> list[_Word]:
+    text, words, line, read = plain(text.partition("#END INPUT")[0]), [], 1, 0
+    if len(text.split(maxsplit=limits.MAX_WORDS)) > limits.MAX_WORDS:
+        problems.stop("", f"the input is over the limit of {limits.MAX_WORDS:,} words")
+    for match in _WORD.finditer(text):
+        line, read = line + text.count("\n", read, match.start()), match.start()
         if word := (match["word"] or "").rstrip(",;"):
             words.append(_Word(word, line))
     return words
@@ -98,7 +102,7 @@ def _words(text: str) -> list[_Word]:
 
 class _Parser:
     def __init__(self, text: str, problems: Problems) -> None:
-        self.words, self.at, self.problems = _words(text), 0, problems
+        self.words, self.at, self.problems = _words(text, problems), 0, problems
         self.objects: list[_Object] = []
         self.settings: dict[str, list[float]] = {}
         self.lines: dict[KeyPath, str] = {}
@@ -228,6 +232,9 @@ class _Parser:
         count = _SYSTEMS[word.text.lower()] or self.number(word, "the number of images")
         if count not in range(1, limits.MAX_IMAGES + 1):
             raise self.refuse(word, f"the number of images must be 1 to {limits.MAX_IMAGES:,}")
+        lens.images += int(count)
+        if lens.images > limits.MAX_IMAGES:
+            self.problems.stop(word.place, f"over the limit of {limits.MAX_IMAGES:,} images a lens")
         self.lines[path] = word.place
         if lens.z_source is None:
             source["z"] = self.number(word, "the source's redshift")

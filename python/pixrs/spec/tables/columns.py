@@ -13,6 +13,7 @@ from pixrs.spec.tables.headings import (
     ARCSEC_PER,
     DAYS_PER,
     ERRORS,
+    POSITIONS,
     TIMES,
     Heading,
     Role,
@@ -30,6 +31,7 @@ _PARITY_WORDS = {"m": "min", "l": "min", "i": "min", "s": "saddle", "ii": "saddl
 _PARITY_WORDS |= {"h": "max", "iii": "max"} | dict.fromkeys(
     ("-", "-1", "neg", "negative"), "saddle"
 )
+_NAMES_A_DELAY = r"delay|time|[dδ]t|(?<![a-z])t(?![a-z])"
 _DEGREES_PER = {"deg": 1.0, "h": 15.0, "rad": math.degrees(1)}
 _POSITIVE = ("+", "+1", "pos", "positive")
 
@@ -57,34 +59,37 @@ class Columns:
         self.marks = {m for m in ",." if any(re.match(rf"[+-]?\d+\{m}\d", c) for c in cells)}
 
     def find_roles(self) -> None:
-        measured: Role | None = None  # the last column that an error bar could belong to
         for i, heading in enumerate(self.headings):
             role = heading.role
-            if role in ERRORS:
-                named = re.search(r"(?i)delay|time|[dδ]t|(?<![a-z])t(?![a-z])", heading.text)
-                if not (measured in TIMES or named or heading.unit in DAYS_PER):
-                    continue
-            else:
-                measured = role
-            if role is Role.NAME and role in self.index:
+            if role in ERRORS and not self.is_error_of_delay(i):
                 continue
-            if role in self.index:
+            if role and role not in self.index:
+                self.index[role] = i
+            elif role and role is not Role.NAME:
                 twins = f"{shown(self[role].text)} and {shown(heading.text)}"
                 self.problems.add(self.table.place, f"{twins} are duplicates; remove one column")
-            elif role:
-                self.index[role] = i
-        if Role.NAME not in self and not self.headings[0].text:
-            self.index[Role.NAME] = 0
+        labels = [row.cells[0] for row in self.table.rows]
+        if not (self.headings[0].text or Role.IMAGE in self or "".join(labels).isdecimal()):
+            self.index.setdefault(Role.NAME, 0)
         if Role.IMAGE not in self and Role.NAME in self:
             self.index[Role.IMAGE] = self.index.pop(Role.NAME)
-        if Role.IMAGE not in self and Role.LENS in self and self.is_unique(Role.LENS):
-            self.index[Role.IMAGE] = self.index.pop(Role.LENS)
-        if Role.IMAGE not in self and Role.SOURCE in self and self.is_unique(Role.SOURCE):
-            self.index[Role.IMAGE] = self.index.pop(Role.SOURCE)
+        for role in (Role.LENS, Role.SOURCE):
+            if Role.IMAGE not in self and role in self and self.is_unique(role):
+                self.index[Role.IMAGE] = self.index.pop(role)
         # Beside a column of images, names that repeat are those of their sources or lenses.
         if Role.NAME in self and not self.is_unique(Role.NAME):
             spare = Role.LENS if Role.SOURCE in self else Role.SOURCE
             self.index.setdefault(spare, self.index.pop(Role.NAME))
+
+    def is_error_of_delay(self, i: int) -> bool:
+        """Whether the heading says so, or else its neighbours: an error follows its value."""
+        heading = self.headings[i]
+        if re.search(_NAMES_A_DELAY, heading.text.lower()) or heading.unit in DAYS_PER:
+            return True
+        before = [h.role for h in self.headings[:i] if h.role not in ERRORS][-1:]
+        after = [h.role for h in self.headings[i:] if h.role not in ERRORS][:1]
+        owners = before if {*before} & {*TIMES, *POSITIONS, None} else after
+        return bool({*owners} & {*TIMES})
 
     def __contains__(self, role: Role) -> bool:
         return role in self.index

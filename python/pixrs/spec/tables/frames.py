@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pixrs.spec.problems import Problems
-from pixrs.spec.tables.table import Row, Table, check_length
+from pixrs.spec.tables.table import Row, Table, check_size
 from pixrs.spec.text import plain, shown
 
 
@@ -16,7 +16,7 @@ def split_frame(frame: Any, problems: Problems) -> Table:
     for name, column in _columns(frame, problems):
         if isinstance(column, str) or not hasattr(column, "__len__") or _is_scalar(column):
             problems.stop(f"column {shown(name)}", "must hold one value for each image")
-        check_length(len(column), problems)
+        check_size(len(column), len(columns) + 1, problems)
         for heading, values in _plain_columns(name, column):
             headings.append(heading)
             columns.append([_text(value) for value in values])

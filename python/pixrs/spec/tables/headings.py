@@ -82,6 +82,7 @@ _SIGNS = str.maketrans(
     | {"±": " pm ", "°": " deg ", "º": " deg ", "″": " arcsec ", '"': " arcsec ", "”": " arcsec "}
     | {"′": " arcmin ", "'": " arcmin ", "’": " arcmin "}
 )
+_LATEX = {"pm": "±", "Delta": "Δ", "arcsec": "″", "farcs": ".", "equiv": "≡", "circ": "°"}
 _IDLE_WORDS = {"j2000", "2000", "0", "icrs", "fk5", "in", "position", "observed", "obs", "positive"}
 _SEXAGESIMAL = re.compile(r"\b[hd]{1,2}[: ]m{1,2}[: ]s{1,2}(\.s+)?\b|°\s*['′]\s*[\"″]")
 _REFERENCE = re.compile(
@@ -105,8 +106,7 @@ def without_markup(text: str) -> str:
     """A heading or a cell with LaTeX's markup taken off."""
     if "\\" not in text and "$" not in text:
         return text.strip()
-    for command, sign in (("pm", "±"), ("Delta", "Δ"), ("arcsec", "″"), ("farcs", ".")):
-        text = re.sub(rf"\\{command}(?![a-z])" + r"\s*" * (sign == "."), sign, text)
+    text = re.sub(r"\\(farcs\s*|[a-zA-Z]+)", lambda m: _LATEX.get(m[1].strip(), m[0]), text)
     text = re.sub(r"\\(math\w\w|text\w*|rm|bf|colhead|tablehead|phantom\{.*?\}|ph[ns])", "", text)
     return re.sub(r"[${}]|\\[,;! ]", "", text).replace("\\", " ").replace("~", " ").strip()
 

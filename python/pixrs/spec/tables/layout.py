@@ -1,6 +1,7 @@
 """Finding the headings in the text of a table, and the cell of each row that lies under each."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from pixrs.spec.limits import MAX_COLUMNS
@@ -15,7 +16,7 @@ from pixrs.spec.tables.headings import (
     read_heading,
 )
 from pixrs.spec.tables.lines import DELIMITERS, SPACES, Cell, Line, is_data, split
-from pixrs.spec.tables.table import Row, Table
+from pixrs.spec.tables.table import Row, Table, check_size
 from pixrs.spec.text import printable
 
 _HEAD_LINES = 300  # in which the headings are looked for
@@ -41,6 +42,7 @@ def split_table(lines: list[Line], problems: Problems) -> Table | None:
     units = below.pop(0) if below and _names_units(below[0], header.delimiter) else None
     below = [line for line in below if not line.is_comment and line.text != header.line.text]
 
+    check_size(len(below), len(header.cells), problems)
     delimiter = _delimiter_of_rows(below, header)
     if header.delimiter == "\t" and delimiter == SPACES:
         header = header._replace(delimiter=SPACES, cells=split(header.line, SPACES))
@@ -56,7 +58,7 @@ def split_table(lines: list[Line], problems: Problems) -> Table | None:
     if delimiter == SPACES and any(_role(cell) is Role.RA for cell in cells):
         body = [(line, _with_whole_angles(row)) for line, row in body]
     if header.delimiter == SPACES:
-        cells = _joined(cells, max((len(row) for _, row in body), default=0))
+        cells = _joined(_joined(cells, 0), max((len(row) for _, row in body), default=0))
     if _lacks_first_heading(cells, body):
         cells = [Cell(""), *cells]
 
@@ -125,20 +127,19 @@ def _delimiter_of_rows(lines: list[Line], header: _Header) -> str:
     choices = (d for d in (header.delimiter, *DELIMITERS) if first and is_data(split(first, d)))
     delimiter = next(choices, header.delimiter)
     if delimiter == "\t" == header.delimiter:
-        widths = {line.text.rstrip().count("\t") + 1 for line in lines if "\t\t" in line.text}
-        padded = "\t\t" in header.line.text.strip() and not widths
-        if padded or max(widths, default=0) > len(header.cells):
-            return SPACES
+        headed = {0, *(i for i, cell in enumerate(header.cells) if cell.text)}
+        for line in (line for line in lines if "\t\t" in line.text + header.line.text):
+            if any(cell.text and i not in headed for i, cell in enumerate(split(line, "\t"))):
+                return SPACES
     return delimiter
 
 
 def _is_prose(row: list[Cell]) -> bool:
     """Whether a line is a footnote, rather than an image with something wrong in it."""
-    filled = [cell for cell in row if cell.text]
-    words = " ".join(cell.text for cell in filled).split()
-    return sum(len(word) > 1 and word.strip(".,:;()").isalpha() for word in words) >= max(
-        2, len(words) / 2
-    ) and not is_data(filled)
+    words = " ".join(cell.text for cell in row).split()
+    long_words = sum(len(word) > 1 and word.strip(".,:;()").isalpha() for word in words)
+    has_position = any(map(is_data, pairwise(row)))
+    return long_words >= max(2, len(words) / 2) and not has_position
 
 
 def _with_whole_angles(row: list[Cell]) -> list[Cell]:
@@ -203,7 +204,9 @@ def _fitted(
 ) -> list[str] | None:
     """One text for each heading."""
     texts, missing = [cell.text for cell in row], len(cells) - len(row)
-    if any(texts[len(cells) :]):
+    # A last column of remarks may run on over several words.
+    runs_on = missing < 0 and not (_role(cells[-1]) or row[len(cells) - 1].is_number)
+    if any(texts[len(cells) :]) and not (runs_on and delimiter == SPACES):
         cause = "is a heading missing, or does a name hold a space?"
         if delimiter == ",":
             cause = "if its numbers have decimal commas, separate the cells with semicolons"

@@ -20,6 +20,7 @@ _CENTER = re.compile(
     r"(?:[ _]g)?|lens[ _]g|g \(.*\)"
 )
 _GALAXY = re.compile(r"(?i)(?:g|gal|galaxy|lens)[ _]?(\d|x|'|′)|sat(?:ellite)?|companion")
+_SUMMARY = re.compile(r"(?i)(?:grand )?totals?|sum|mean|average|median")
 _NUMBERED = re.compile(r"(\d+)(?:[.,_-]\w+|[a-zA-Z])\d*")  # 1.2 or 1b: source, then image
 _SAME_REDSHIFT = 0.01
 _CLUSTER_RADIUS = 8.0  # arcsec
@@ -66,7 +67,10 @@ class Assembler:
         return any(map(_CENTER.fullmatch, labels)) or bool(kind[1:] and _CENTER.fullmatch(kind))
 
     def lenses(self) -> list[dict[str, Any]]:
-        columns, rows = self.columns, self.columns.table.rows
+        columns = self.columns
+        rows = [row for row in columns.table.rows if not _SUMMARY.fullmatch(self.name(row))]
+        if len(rows) < len(columns.table.rows):
+            self.say("A row of totals or means was left out.")
         if Role.SOURCE in columns and Role.LENS not in columns:
             # Systems that each have a galaxy are lenses, not sources.
             systems = _grouped(rows, lambda row: columns.text(row, Role.SOURCE)).values()

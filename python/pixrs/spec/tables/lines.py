@@ -2,17 +2,21 @@
 
 import csv
 import re
+from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
+from pixrs.spec.limits import MAX_ROWS, MAX_WORDS
 from pixrs.spec.problems import Problems
 from pixrs.spec.tables.headings import without_markup
-from pixrs.spec.tables.table import check_length
+from pixrs.spec.tables.table import check_size
 from pixrs.spec.text import plain
 
 SPACES = " "
 DELIMITERS = ("\t", ";", "|", "&", ",", SPACES)
 
-_COMMENT = re.compile(r"\s*(?:#+|%+|//|!)")
+_COMMENT = re.compile(r" *(?:#+|%+|//|!)")
+_LATE_COMMENT = r"\s#(?!\d|[A-Z/0]+[!?]|N/A).*"  # but not #1, or a spreadsheet's #N/A
 _RULE = re.compile(r"[\W_]*|\\(?:\w*line|\w+rule|begin|end\w*|startdata|label|centering)\b.*")
 _STARTS_A_NUMBER = re.compile(r"[\s≡=+'-]*[.,]?\d")
 # A word takes along any unit in brackets, or error bar, that follows it.
@@ -49,15 +53,16 @@ class Cell(NamedTuple):
 
 def lines_of(text: str, problems: Problems) -> list[Line]:
     """The lines of `text`, without the comments at their ends."""
-    raw, lines = plain(text).split("\n"), []
-    check_length(len(raw) - raw.count(""), problems)
-    for number, line in ((number, line) for number, line in enumerate(raw, 1) if line):
+    text, lines, number, read = plain(text), [], 1, 0
+    found = list(islice(re.finditer(r"[^\n]+", text), MAX_ROWS + 1))
+    check_size(len(found), 1, problems)
+    check_size(1, len(text.split(maxsplit=MAX_WORDS)), problems)
+    for match in found:
+        line, number, read = match[0], number + text.count("\n", read, match.start()), match.start()
         if len(line) > _LONGEST_LINE:
             problems.stop(f"line {number}", "is too long to be a row of a table of images")
         mark = _COMMENT.match(line)
-        line = (
-            " " * mark.end() + line[mark.end() :] if mark else re.sub(r"\s#(\s.*|\D.*)", "", line)
-        )
+        line = " " * mark.end() + line[mark.end() :] if mark else re.sub(_LATE_COMMENT, "", line)
         if not _RULE.fullmatch(line.strip()):
             lines.append(Line(number, line.partition("\\\\")[0].rstrip(" "), bool(mark)))
     return lines
@@ -74,6 +79,6 @@ def split(line: Line, delimiter: str) -> list[Cell]:
     return [Cell(without_markup(cell)) for cell in cells]
 
 
-def is_data(cells: list[Cell]) -> bool:
+def is_data(cells: Iterable[Cell]) -> bool:
     """Whether there are numbers enough for a position."""
     return sum(cell.is_number for cell in cells) >= 2

@@ -1,6 +1,7 @@
 """A table of images, in a file or in Python, as a spec."""
 
 import os
+import re
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -90,7 +91,11 @@ def convert_table(
     spec = build(Spec, {"preset": _PRESET, "lenses": lenses}, problems, assembler.lines.get)
 
     if unused := columns.unused():
-        assembler.say(f"These columns were not used: {listing(unused)}.")
+        has_delays = any(source.delays for lens in spec.lenses for source in lens.sources)
+        missed = not has_delays and re.search(r"(?i)delay|days|[dδ]t", " ".join(unused))
+        said = assembler.doubts if missed else assembler.notes
+        hint = ' A column of delays is headed "delay".' * bool(missed)
+        said.append(f"These columns were not used: {listing(unused)}.{hint}")
     notes, doubts = (tuple(dict.fromkeys(said)) for said in (assembler.notes, assembler.doubts))
     spec = Spec.derived(with_orders_found(spec), note=" ".join(notes + doubts))
     return Conversion(spec, notes, doubts)

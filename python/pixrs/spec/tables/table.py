@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pixrs.spec.limits import MAX_ROWS
+from pixrs.spec.limits import MAX_ROWS, MAX_WORDS
 from pixrs.spec.problems import Problems
 
 
@@ -25,7 +25,9 @@ class Table:
     origin: tuple[float, float] | None = None  # RA and Dec from which offsets are measured
 
 
-def check_length(rows: int, problems: Problems) -> None:
-    """Refuse a long table before any time is spent on it."""
+def check_size(rows: int, columns: int, problems: Problems) -> None:
+    """Refuse a huge table before any time is spent on it."""
     if rows > MAX_ROWS:
-        problems.stop("", f"the table has {rows:,} rows, over the limit of {MAX_ROWS:,}")
+        problems.stop("", f"the table is over the limit of {MAX_ROWS:,} rows")
+    if rows * columns > MAX_WORDS:
+        problems.stop("", f"the table is over the limit of {MAX_WORDS:,} cells")
