@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from pixrs import SpecError
 
 
@@ -57,3 +56,21 @@ def test_the_summary_has_the_percentiles_of_the_frame_of_models(ensemble):
         expected = np.percentile(frame[column], [16, 50, 84])
         assert [row["q16"], row["median"], row["q84"]] == pytest.approx(expected)
     assert summary["peak"][0] * summary["peak"][1] == pytest.approx(977.79)
+
+
+def test_the_mean_model_is_a_model(ensemble):
+    mean = ensemble.mean()
+    assert len(mean) == 1
+    assert mean.h0 == pytest.approx([ensemble.h0.mean()])
+    for lens in (mean["quad"], ensemble["quad"].mean()):
+        assert lens.kappa[0] == pytest.approx(ensemble["quad"].kappa.mean(axis=0))
+        assert lens.hubble_time == pytest.approx(mean.hubble_time)
+        hit = np.hstack(lens.ray_shooting(0.355, 1.322))
+        assert hit == pytest.approx(lens.source_positions[0, 0], abs=1e-8)
+
+
+def test_a_lens_and_a_frame_s_mask_select_too(ensemble):
+    mask = ensemble.to_polars()["h0"] > 60
+    assert 0 < mask.sum() < 200
+    assert ensemble[mask].h0.tolist() == ensemble["quad"][mask].h0.tolist()
+    assert ensemble[mask].h0.min() > 60

@@ -1,7 +1,6 @@
 """Ensembles made by hand from analytic lenses, with no solver."""
 
 import numpy as np
-
 from pixrs import Ensemble, Spec
 from pixrs.constraints.unknowns import Unknowns
 from pixrs.ensemble import Run
@@ -44,3 +43,33 @@ def with_unknown(ensemble, kind, values):
     points = ensemble._points.copy()
     points[:, getattr(ensemble.lenses[0]._unknowns, kind)] = values
     return Ensemble(ensemble.spec, points, ensemble.run)
+
+
+def crowded():
+    """Two models with every kind of mass, no symmetry, and a second source."""
+
+    def source(name, z, *places):
+        return {"name": name, "z": z, "images": [{"x": x, "y": y} for x, y in places]}
+
+    ensemble = pixelated(
+        lambda x, y: 0.6 / np.hypot(x - 0.3 * y, 0.8 * y) * (1 + 0.1 * x),
+        pixrad=5,
+        hubble_times=(12.0, 16.0),
+        symmetric=False,
+        shear={"angle": 20},
+        point_masses=[{"x": 1.9, "y": -1.0, "einstein_radius": [0, 0.4]}],
+        isothermal_spheres=[{"x": -4.0, "y": 1.0, "einstein_radius": [0, 0.5]}],
+        external_convergence=[0, 0.1],
+        sources=[
+            source("near", Z_SOURCE, (1.4, 0.8), (-0.6, -0.4)),
+            source("far", 4.0, (-0.3, 1.9), (0.1, -0.7)),
+        ],
+    )
+    for kind, values in {
+        "shear": [[0.02, 0.06], [0.05, 0.01]],
+        "point_masses": [[0.3], [0.1]],
+        "isothermal_spheres": [[0.2], [0.4]],
+        "external_convergence": [[0.08], [0.03]],
+    }.items():
+        ensemble = with_unknown(ensemble, kind, values)
+    return ensemble

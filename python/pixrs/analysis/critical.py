@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from pixrs.analysis.lattice import Lattice, zero_contours
+from pixrs.analysis.lattice import Lattice, field_of_view, zero_contours
 from pixrs.arrays import Floats
 from pixrs.ensemble import LensModels
+from pixrs.errors import SpecError
 
 _ACROSS = 200
 
@@ -17,6 +18,9 @@ class CriticalCurves:
     """
 
     def __init__(self, model: LensModels, source: int, radius: float | None = None) -> None:
+        least, most = model.spec.maprad / 4, 8 * field_of_view(model.spec)
+        if radius is not None and not least <= radius <= most:
+            raise SpecError(f"{model.name}: give a radius from {least:.3g} to {most:.3g} arcsec")
         self._model, self._source = model, source
         self.lattice = Lattice(model, _ACROSS, radius, smooth=True)
         xx, xy, yy = self.lattice.field("hessian", model, source)[:, 0]

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike
 
 from pixrs.analysis.pairs import all_image_pairs
 from pixrs.analysis.quantities import quantities
 from pixrs.analysis.statistics import Estimate
 from pixrs.arrays import Floats
 from pixrs.ensemble import Ensemble, LensModels
-from pixrs.errors import SpecError
 
 _INTERVAL = ("median", "q16", "q84")
 
@@ -66,14 +64,11 @@ def profile_frame(lens: LensModels, radii: Floats, *, external: bool) -> pl.Data
     return pl.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
-def images_frame(lens: LensModels, source: int, position: ArrayLike | None) -> pl.DataFrame:
+def images_frame(lens: LensModels, source: int, position: Floats | None) -> pl.DataFrame:
     """A row for each image of each model. One that is not listed has no name."""
     from pixrs.analysis.images import find_images
 
-    beta = None if position is None else np.asarray(position, dtype=float)
-    if beta is not None and not (beta.shape == (2,) and np.isfinite(beta).all()):
-        raise SpecError(f"{lens.name}: a source's position is (x, y) in arcseconds")
-    found = find_images(lens, source, beta)
+    found = find_images(lens, source, position)
     names = pl.Series([*lens.spec.sources[source].image_names, None], dtype=pl.String)
     return pl.DataFrame(
         {

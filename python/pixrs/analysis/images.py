@@ -21,7 +21,9 @@ BRIGHT = 0.5
 
 _ACROSS = 80
 _MOST_STEPS = 20
-_LEADS_TO = 0.25  # steps of the lattice
+# In steps of the lattice:
+_LEADS_TO = 0.25
+_AROUND = np.array([(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)])
 # In pixels:
 _CONVERGED = 1e-9
 _SAME_IMAGE = 1e-4
@@ -48,33 +50,27 @@ def find_images(lens: LensModels, source: int, position: Floats | None = None) -
     beta = lens.source_positions[:, source]
     if position is not None:
         beta = np.broadcast_to(position, beta.shape)
-    rays = _Rays(lens, source, beta)
+    rays, lattice = _Rays(lens, source, beta), Lattice(lens, _ACROSS)
+    roots = _Roots(rays)
 
     # The listed images are tried first. That saves refining the guesses that would lead to them.
-    model = np.tile(np.arange(len(lens)), len(listed))
-    observed = np.repeat(np.arange(len(listed)), len(lens))
-    theta, converged = rays.solve(model, listed[observed])
-    known = np.where(converged[:, None], theta, np.inf).reshape(-1, len(lens), 2)
-    lattice = Lattice(lens, _ACROSS)
-    others, guesses = map(np.concatenate, zip(*_guesses(lattice, lens, source, beta), strict=True))
-    new = (abs(known[:, others] - guesses).max(axis=2) > _LEADS_TO * lattice.step).all(axis=0)
-    found, arrived = rays.solve(others[new], guesses[new])
+    model, observed = np.mgrid[: len(lens), : len(listed)].reshape(2, -1)
+    failed = roots.add(model, listed[observed], observed)
+    known = np.where(failed[:, None], np.inf, listed[observed]).reshape(len(lens), len(listed), 2)
+    model, guesses = map(np.concatenate, zip(*_guesses(lattice, lens, source, beta), strict=True))
+    new = (abs(known[model] - guesses[:, None]).max(axis=2) > _LEADS_TO * lattice.step).all(axis=1)
+    model, guesses = model[new], guesses[new]
+    failed = roots.add(model, guesses)
 
-    model = np.concatenate([model[converged], others[new][arrived]])
-    theta = np.concatenate([theta[converged], found[arrived]])
-    observed = np.concatenate([observed[converged], np.full(arrived.sum(), UNOBSERVED)])
-    first = _first_of_each(model, theta, _SAME_IMAGE * lens.pixel_size)
-    model, theta, observed = model[first], theta[first], observed[first]
-
-    xx, xy, yy = rays.jacobian(model, theta)
-    determinant = xx * yy - xy**2
-    parity = np.where(determinant < 0, "saddle", np.where(xx > 0, "min", "max"))
-    days = rays.fermat_potential(model, theta) * lens._days_per_square_arcsec(source)[model]
-    earliest = np.full(len(lens), np.inf)
-    np.minimum.at(earliest, model, days)
-    order = np.lexsort((days, model))
-    columns = model, theta, parity, 1 / determinant, days - earliest[model], observed
-    return FoundImages(*(column[order] for column in columns))
+    # Extrema outnumber saddles by one, less one for each point mass. Where they do not, an image
+    # has been missed, most likely just across a pixel's edge from its partner: search round each.
+    excess = np.bincount(roots.model, np.sign(roots.determinant_and_trace()[0]), len(lens))
+    short = excess != 1 - (lens.point_mass_radii > 0).sum(axis=1)
+    model = np.concatenate([roots.model, model[failed]])
+    centres = np.concatenate([roots.theta, guesses[failed]])[short[model], None]
+    around = (centres + _AROUND * lattice.step).reshape(-1, 2)
+    roots.add(model[short[model]].repeat(len(_AROUND)), around)
+    return roots.described()
 
 
 def bright_extras(
@@ -150,6 +146,48 @@ class _Rays:
         ]
         field: Floats = np.concatenate(parts, axis=-1) / unknowns.source_factors[self.source]
         return field
+
+
+class _Roots:
+    """The distinct solutions of the lens equation that have been found so far."""
+
+    def __init__(self, rays: _Rays) -> None:
+        self._rays = rays
+        self.model: Ints = np.empty(0, dtype=np.int64)
+        self.theta: Floats = np.empty((0, 2))
+        self._observed: Ints = np.empty(0, dtype=np.int64)
+
+    def add(self, model: Ints, guesses: Floats, observed: Ints | int = UNOBSERVED) -> Bools:
+        """Refine guesses, keep what is new, and return which of them led nowhere."""
+        theta, solved = self._rays.solve(model, guesses)
+        observed = np.concatenate([self._observed, np.broadcast_to(observed, len(model))[solved]])
+        model = np.concatenate([self.model, model[solved]])
+        theta = np.concatenate([self.theta, theta[solved]])
+        first = _first_of_each(model, theta, _SAME_IMAGE * self._rays.lens.pixel_size)
+        self.model, self.theta, self._observed = model[first], theta[first], observed[first]
+        return ~solved
+
+    def determinant_and_trace(self) -> tuple[Floats, Floats]:
+        xx, xy, yy = self._rays.jacobian(self.model, self.theta)
+        return xx * yy - xy**2, xx + yy
+
+    def described(self) -> FoundImages:
+        rays, model = self._rays, self.model
+        determinant, trace = self.determinant_and_trace()
+        parity = np.where(determinant < 0, "saddle", np.where(trace > 0, "min", "max"))
+        days = rays.fermat_potential(model, self.theta)
+        days *= rays.lens._days_per_square_arcsec(rays.source)[model]
+        earliest = np.full(len(rays.lens), np.inf)
+        np.minimum.at(earliest, model, days)
+        order = np.lexsort((days, model))
+        return FoundImages(
+            model[order],
+            self.theta[order],
+            parity[order],
+            1 / determinant[order],
+            (days - earliest[model])[order],
+            self._observed[order],
+        )
 
 
 def _guesses(

@@ -6,26 +6,14 @@ Circles are laid over the square pixels exactly, so a profile can be had at any 
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pixrs.arrays import Floats
 from pixrs.constraints.priors import annulus_weights
 from pixrs.ensemble import LensModels
-from pixrs.errors import SpecError
 
 _ANGLES = (np.arange(360) + 0.5) * np.pi / 180
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _LEAST_KAPPA = 1e-6  # Stands in for an empty ring under a logarithm.
-
-
-def radii_or_default(lens: LensModels, radii: ArrayLike | None) -> Floats:
-    """The radii asked for, or the outer edge of each ring that lies wholly on the map."""
-    if radii is None:
-        return (np.arange(lens.spec.pixrad) + 0.5) * lens.pixel_size
-    radii = np.asarray(radii, dtype=float).ravel()
-    if not (np.isfinite(radii) & (radii > 0)).all():
-        raise SpecError(f"{lens.name}: radii must be positive numbers of arcseconds")
-    return radii
 
 
 def kappa_profile(lens: LensModels, radii: Floats, *, external: bool = True) -> Floats:

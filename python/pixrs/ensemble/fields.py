@@ -72,15 +72,15 @@ class LensFields:
     ) -> tuple[Floats, Floats]:
         """Where rays through the points meet the source's plane: x and y in arcseconds."""
         alpha_x, alpha_y = self.alpha(x, y, source)
-        return np.asarray(x, dtype=float) - alpha_x, np.asarray(y, dtype=float) - alpha_y
+        return self._arcsec(x, "x") - alpha_x, self._arcsec(y, "y") - alpha_y
 
     def fermat_potential(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> Floats:
         """|θ − β|²/2 − ψ in square arcseconds, with each model's own source position β."""
         potential = self.potential(x, y, source)
         beta = self.source_positions[:, self._source_index(source)]
         beta_x, beta_y = (_per_model(coordinate, potential) for coordinate in beta.T)
-        fermat: Floats = ((np.asarray(x) - beta_x) ** 2 + (np.asarray(y) - beta_y) ** 2) / 2
-        return fermat - potential
+        dx, dy = self._arcsec(x, "x") - beta_x, self._arcsec(y, "y") - beta_y
+        return (dx**2 + dy**2) / 2 - potential
 
     def arrival_time(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> Floats:
         """Days after the source's first listed image, with each model's own H0."""
@@ -113,12 +113,12 @@ class LensFields:
         self, operator: Callable[[Floats], Floats], x: ArrayLike, y: ArrayLike, source: SourceKey
     ) -> Floats:
         factor = self._unknowns.source_factors[self._source_index(source)]
+        x, y = self._arcsec(x, "x"), self._arcsec(y, "y")
         try:
-            theta = np.stack(np.broadcast_arrays(_arcsec(x), _arcsec(y)), axis=-1)
-        except (TypeError, ValueError) as error:
+            theta = np.stack(np.broadcast_arrays(x, y), axis=-1)
+        except ValueError:
             raise SpecError(
-                f"{self.name}: x and y must be finite numbers of arcseconds, or arrays of them "
-                f"with matching shapes ({error})"
+                f"{self.name}: x and y need matching shapes, not {x.shape} and {y.shape}"
             ) from None
         points, masses = theta.reshape(-1, 2), self._masses
         parts = [
@@ -128,11 +128,13 @@ class LensFields:
         values = np.concatenate(parts, axis=-1)
         return values.reshape(values.shape[:-1] + theta.shape[:-1])
 
-
-def _arcsec(angles: ArrayLike) -> Floats:
-    if hasattr(angles, "unit"):
-        raise TypeError('for an astropy quantity, pass its .to_value("arcsec")')
-    return np.asarray_chkfinite(angles, dtype=float)
+    def _arcsec(self, angles: ArrayLike, what: str) -> Floats:
+        """Plain numbers as they are, and astropy's angles converted."""
+        try:
+            plain = angles.to_value("arcsec") if hasattr(angles, "to_value") else angles
+            return np.asarray_chkfinite(plain, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise SpecError(f"{self.name}: {what} must be finite arcseconds ({error})") from None
 
 
 def _per_model(values: Floats, like: Floats) -> Floats:

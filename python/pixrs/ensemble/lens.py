@@ -259,7 +259,10 @@ class LensModels(LensFields):
         """A row for each image that each model makes of a source, or of a point in its plane."""
         from pixrs.analysis.frames import images_frame
 
-        return images_frame(self, self._source_index(source), position)
+        beta = None if position is None else self._arcsec(position, "a position")
+        if beta is not None and beta.shape != (2,):
+            raise SpecError(f"{self.name}: a source's position is (x, y) in arcseconds")
+        return images_frame(self, self._source_index(source), beta)
 
     def extra_image_share(self, source: SourceKey = 0, brightness: float | None = None) -> float:
         """The share of models with an image that is not listed, yet bright enough to be seen.
@@ -294,12 +297,17 @@ class LensModels(LensFields):
     ) -> "CriticalCurves":
         from pixrs.analysis.critical import CriticalCurves
 
-        return CriticalCurves(self._one(model), self._source_index(source), radius)
+        reach = None if radius is None else float(self._radii(radius)[0])
+        return CriticalCurves(self._one(model), self._source_index(source), reach)
 
     def _radii(self, radii: ArrayLike | None) -> Floats:
-        from pixrs.analysis.profiles import radii_or_default
-
-        return radii_or_default(self, radii)
+        """The radii asked for, or the outer edge of each ring but the last."""
+        if radii is None:
+            return (np.arange(self.spec.pixrad) + 0.5) * self.pixel_size
+        radii = self._arcsec(radii, "a radius").ravel()
+        if not (len(radii) and radii.min() > 0):
+            raise SpecError(f"{self.name}: a radius must be a positive number of arcseconds")
+        return radii
 
     def _optional(self, columns: slice) -> Floats:
         total: Floats = self._points[:, columns].sum(axis=1)

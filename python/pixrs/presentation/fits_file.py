@@ -1,5 +1,6 @@
 """An ensemble as a FITS file: for each lens its mean map, its spread, and every model."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -128,4 +129,5 @@ def _provenance(ensemble: Ensemble) -> list[Card]:
 
 def _ascii(text: str) -> str:
     """FITS holds only printable ASCII; the rest is spelt out as in Python."""
-    return printable(text).encode("ascii", "backslashreplace").decode()
+    spelt = printable(text).encode("ascii", "backslashreplace").decode()
+    return re.sub(r"'(?= */)", r"\\x27", spelt)  # astropy would read a comment from there on.

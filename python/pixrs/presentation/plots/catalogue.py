@@ -17,6 +17,8 @@ from pixrs.presentation.plots import comparison, distributions, maps, profiles, 
 from pixrs.presentation.plots.style import CHART, MAP, Size, save_figure, styled_figure
 from pixrs.presentation.progress import progress_bar
 
+_MOST_DPI = 1200
+
 
 @dataclass(frozen=True)
 class Plate:
@@ -96,6 +98,10 @@ def write_plots(
     plates = [(stem, plate) for stem, plate in plates if not only or plate.name in only]
     if folder.exists() and not folder.is_dir():
         raise SpecError(f"{folder} is a file; give the name of a folder for the figures")
+    if not folder.exists() and folder.suffix.lower() in (".png", ".pdf", ".svg"):
+        raise SpecError(f"the output is a folder; name one, and add --format {folder.suffix[1:]}")
+    if dpi and dpi > _MOST_DPI:
+        raise SpecError(f"--dpi is at most {_MOST_DPI}; for more, use --format pdf")
     folder.mkdir(parents=True, exist_ok=True)
     paths = []
     with progress_bar("Drawing", len(plates), show=progress) as advance:

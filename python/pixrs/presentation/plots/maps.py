@@ -165,13 +165,14 @@ def _log_contours(ax: Axes, lens: LensModels, kappa: Floats, highest: float) -> 
     x, y = np.meshgrid(side, side)
     places = [y + pixrad, x + pixrad]
     smooth = ndimage.map_coordinates(steps, places, order=2, mode="nearest", prefilter=False)
+    smooth = np.ma.masked_array(smooth, np.hypot(x, y) > pixrad - 0.2)
     top = math.log(highest, _CONTOUR_RATIO)
     levels = np.arange(math.floor(smooth.min()) + 1, math.ceil(min(smooth.max(), top)))
     if len(levels):
         ax.contour(
             side * lens.pixel_size,
             side * lens.pixel_size,
-            np.ma.masked_array(smooth, np.hypot(x, y) > pixrad - 0.2),
+            smooth,
             levels,
             colors="white",
             linewidths=np.where(levels == 0, 1.2, 0.4).tolist(),

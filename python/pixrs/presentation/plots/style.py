@@ -57,7 +57,7 @@ STYLE: dict[str, Any] = {
     "xtick.minor.width": 0.4,
     "ytick.minor.width": 0.4,
     "savefig.dpi": 300,
-    "savefig.pad_inches": 0.03,
+    "savefig.pad_inches": 0.05,
     "pdf.fonttype": 42,  # Journals refuse matplotlib's default, Type 3.
     "svg.hashsalt": "pixrs",
 }
