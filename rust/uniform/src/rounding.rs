@@ -11,7 +11,7 @@
 use crate::dense::{product, rows, rows_mut, whitener};
 use crate::frame::Frame;
 use crate::normal::positive_moments;
-use ndarray::{Array1, Array2, ArrayView2, Zip, s};
+use ndarray::{Array1, Array2, ArrayView2, s};
 use pixrs_solver::kernels::Isa;
 use pixrs_solver::polytope::{Parts, Rows};
 use pixrs_solver::{Error, Reduced, Result, Stop};
@@ -21,11 +21,11 @@ const MOST_NEWTON_STEPS: usize = 300;
 /// The squared Newton decrement at which a point is central enough.
 const CENTRAL: f64 = 0.25;
 
-const MOST_PROPAGATIONS: usize = 60;
-/// The share of its update that a factor takes at first. All are updated at once, and overshoot.
+const MOST_PROPAGATIONS: usize = 100;
+/// The largest share of its update that a factor takes. All take theirs at once, and overshoot.
 const DAMPING: f64 = 0.8;
-/// Propagation ends when no wall would shift its slack's mean or spread by more of that spread.
-const MATCHED: f64 = 0.05;
+/// Propagation ends when a whole update would change no mean or spread by more of that spread.
+const SETTLED: f64 = 0.1;
 /// A wall that is this many standard deviations away cuts off nothing.
 const OUT_OF_REACH: f64 = 8.0;
 
@@ -87,34 +87,42 @@ fn best_length(shrinkage: &[f64]) -> f64 {
 
 /// It need not converge: any axes give uniform samples, and poor ones only cost time.
 fn propagate(fits: &mut [Fit], stop: &Stop) -> Result<()> {
-    let (mut damping, mut before) = (DAMPING, f64::INFINITY);
+    let mut damping = DAMPING;
     for _ in 0..MOST_PROPAGATIONS {
-        let mismatches: Vec<_> = fits.par_iter_mut().map(|fit| fit.refit(damping)).collect();
-        whiten(fits, stop)?;
+        let agreements: Vec<_> = fits.par_iter_mut().map(Fit::propose).collect();
+        let swinging = agreements.iter().sum::<f64>() < 0.0;
+        damping = if swinging { damping / 2.0 } else { DAMPING.min(damping * 1.2) };
+        fits.iter_mut().for_each(|fit| fit.adopt(damping));
+
+        let stretch = whiten(fits, stop)?;
         let steps = steps_to_mean(fits);
+        let change = steps.iter().flatten().map(|shift| shift.abs()).fold(stretch, f64::max);
         fits.iter_mut().zip(steps).for_each(|(fit, step)| fit.advance(step));
-        let mismatch = mismatches.into_iter().fold(0.0, f64::max);
-        if mismatch < MATCHED {
+        if change < SETTLED * damping {
             break;
         }
-        damping = if mismatch > before { damping * 0.7 } else { DAMPING.min(damping * 1.1) };
-        before = mismatch;
     }
     Ok(())
 }
 
-/// Makes the Gaussian's covariance the identity along the axes.
-fn whiten(fits: &mut [Fit], stop: &Stop) -> Result<()> {
+/// Makes the Gaussian's covariance the identity along the axes. Returns the largest magnitude of
+/// the logarithm of an axis's stretch.
+fn whiten(fits: &mut [Fit], stop: &Stop) -> Result<f64> {
+    let mut stretch = 0.0;
     for _ in 0..MOST_WHITENINGS {
         let before: f64 = fits.iter().map(Fit::joint_precision).sum();
-        let losses: Vec<_> =
+        let mut whitenings: Vec<_> =
             fits.par_iter_mut().map(|fit| fit.whiten_own(stop)).collect::<Result<_>>()?;
         let after: f64 = fits.iter().map(Fit::joint_precision).sum();
-        if after > 0.0 {
-            fits.iter_mut().for_each(|fit| fit.stretch_joint(after.sqrt().recip()));
+        if before > 0.0 {
+            let factor = after.sqrt().recip();
+            fits.iter_mut().for_each(|fit| fit.stretch_joint(factor));
+            whitenings.push(vec![(factor, before)]);
         }
-        if before <= ACCURATE * after && losses.iter().all(|&loss| loss <= ACCURATE) {
-            return Ok(());
+        let axes = whitenings.concat();
+        stretch = axes.iter().map(|(factor, _)| factor.ln().abs()).fold(stretch, f64::max);
+        if axes.iter().all(|(factor, precision)| factor * factor * precision <= ACCURATE) {
+            return Ok(stretch);
         }
     }
     Err(TOO_THIN)
@@ -137,6 +145,7 @@ struct Fit<'a> {
     slacks: Array1<f64>,
     precisions: Array1<f64>,
     pulls: Array1<f64>,
+    updates: Vec<Update>,
 }
 
 impl<'a> Fit<'a> {
@@ -150,6 +159,7 @@ impl<'a> Fit<'a> {
             slacks: zeros.clone(),
             precisions: zeros.clone(),
             pulls: zeros,
+            updates: vec![Update::default(); walls.len()],
         };
         fit.advance(Array1::zeros(fit.normals.ncols()));
         fit
@@ -178,9 +188,9 @@ impl<'a> Fit<'a> {
         product(self.frame.axes.t(), summed.view(), stop)
     }
 
-    /// Whitens the block's own axes and makes the joint one independent of them. Returns the
-    /// factor by which cancellation may have magnified errors.
-    fn whiten_own(&mut self, stop: &Stop) -> Result<f64> {
+    /// Whitens the block's own axes and makes the joint one independent of them. Returns how
+    /// much each axis was stretched, and the precision that it had.
+    fn whiten_own(&mut self, stop: &Stop) -> Result<Vec<(f64, f64)>> {
         let (own, form) = (self.frame.own(), self.form(stop));
         let factor = ridged_whitener(form.slice(s![..own, ..own]), stop);
         stop.check()?;
@@ -193,7 +203,7 @@ impl<'a> Fit<'a> {
         axes.column_mut(own).scaled_add(-1.0, &regression);
         stop.check()?;
         self.normals = self.frame.normals(self.walls);
-        Ok(factor.diag().iter().zip(form.diag()).map(|(u, f)| u * u * f).fold(1.0, f64::max))
+        Ok(factor.diag().iter().zip(form.diag()).map(|(&u, &f)| (u, f)).collect())
     }
 
     /// The gradient of the logarithm of the factors, along the axes.
@@ -211,32 +221,50 @@ impl<'a> Fit<'a> {
         self.walls.slacks(&self.mean, self.slacks.as_slice_mut().expect("contiguous"));
     }
 
-    /// Moves each factor toward the one that acts on its slack's mean and variance as the wall
-    /// itself does. Returns the largest mismatch, in standard deviations.
-    fn refit(&mut self, damping: f64) -> f64 {
-        let mut mismatch: f64 = 0.0;
-        let factors = Zip::from(&mut self.precisions).and(&mut self.pulls);
-        factors.and(self.normals.rows()).and(&self.slacks).for_each(
-            |precision, pull, row, slack| {
-                // In units of the slack's spread, the Gaussian without this factor.
-                let spread = row.dot(&row).sqrt();
-                let rest_precision = (1.0 - *precision * spread * spread).max(1.0 / ACCURATE);
-                let rest_pull = slack / spread - *pull * spread;
-                let width = rest_precision.sqrt().recip();
-                *precision *= 1.0 - damping;
-                *pull *= 1.0 - damping;
-                if rest_pull * width < OUT_OF_REACH {
-                    let (mean, variance) = positive_moments(rest_pull * width);
-                    let (mean, variance) = (mean * width, variance * width * width);
-                    *precision +=
-                        damping * (1.0 / variance - rest_precision).max(0.0) / spread.powi(2);
-                    *pull += damping * (mean / variance - rest_pull) / spread;
-                    mismatch = mismatch.max((mean - slack / spread).abs());
-                    mismatch = mismatch.max(variance.ln().abs() / 2.0);
-                }
-            },
-        );
-        mismatch
+    /// Works out each factor's update. The result is negative if they undo the last ones.
+    fn propose(&mut self) -> f64 {
+        let mut agreement = 0.0;
+        for (i, (update, normal)) in self.updates.iter_mut().zip(rows(&self.normals)).enumerate() {
+            let variance = Isa::chosen().dot(normal, normal);
+            let new = Update::new(self.precisions[i], self.pulls[i], self.slacks[i], variance);
+            agreement += (new.precision * variance) * (update.precision * variance);
+            *update = new;
+        }
+        agreement
+    }
+
+    fn adopt(&mut self, share: f64) {
+        for (i, update) in self.updates.iter().enumerate() {
+            self.precisions[i] += share * update.precision;
+            self.pulls[i] += share * update.pull;
+        }
+    }
+}
+
+/// The change that makes a factor act on its slack's mean and variance as the wall itself does.
+#[derive(Clone, Default)]
+struct Update {
+    precision: f64,
+    pull: f64,
+}
+
+impl Update {
+    /// From the factor, and the mean and variance that the whole Gaussian gives its slack.
+    fn new(precision: f64, pull: f64, mean: f64, variance: f64) -> Self {
+        // The Gaussian without this factor: its spread, and its distance from the wall in spreads.
+        let rest_precision = (1.0 / variance - precision).max(1.0 / (ACCURATE * variance));
+        let rest_pull = mean / variance - pull;
+        let spread = rest_precision.sqrt().recip();
+        let distance = rest_pull * spread;
+        // It is not a number if the slack is constant.
+        if distance.is_nan() || distance > OUT_OF_REACH {
+            return Self { precision: -precision, pull: -pull };
+        }
+        let (cut_mean, cut_variance) = positive_moments(distance);
+        Self {
+            precision: rest_precision * (1.0 / cut_variance - 1.0) - precision,
+            pull: cut_mean / (cut_variance * spread) - rest_pull - pull,
+        }
     }
 }
 
