@@ -71,6 +71,15 @@ def test_open_tasks_of_any_size_on_a_pickled_engine(polytope, expected):
     assert most_open == sampler.chains
 
 
+def test_no_chain_runs_far_ahead_of_the_samples_that_are_returned(polytope):
+    sampler, tasks = Uniform(polytope, 5, 1), deque()
+    while sampler.made < 400:
+        while task := sampler.next_task(10_000, 5 if tasks and tasks[-1][0].first % 8 else 1):
+            assert task[0].first < sampler.made + 8 * 6
+            tasks.append(task)
+        sampler.accept(sampler.engine.run(tasks.popleft(), 1))
+
+
 def test_a_foreign_state_is_refused(polytope):
     sampler = Uniform(polytope, 5, 1)
     own = sampler.state()

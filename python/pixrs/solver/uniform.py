@@ -30,7 +30,7 @@ class Leg(NamedTuple):
 class Flights:
     """Carries chains on. A task is some legs. Its pickle holds the results of the pilot run."""
 
-    def __init__(self, polytope: Polytope, walk: "_core.Walk") -> None:
+    def __init__(self, polytope: Polytope, walk: _core.Walk) -> None:
         self._polytope = polytope
         self.walk = walk
 
@@ -80,14 +80,15 @@ class Uniform(Sampler):
         # A caller that runs tasks side by side gets the chains apart, as no chain can be split.
         self._concurrent |= bool(self._open)
         busy = {leg.first % self.chains for task in self._open for leg in task}
-        firsts = sorted(self._first_missing(c) for c in range(self.chains) if c not in busy)
-        firsts = [first for first in firsts if first < total]
-        if self._concurrent:
-            firsts = firsts[: thread_count(self.threads)]
+        firsts = sorted(map(self._first_missing, range(self.chains)))
+        width = min(thread_count(self.threads), self.chains) if self._concurrent else self.chains
+        each = -(-size // width)
+        # A chain that is a whole leg ahead waits, as its samples cannot be returned or saved.
+        horizon = min(total, firsts[0] + self.chains * (each + 1))
+        firsts = [first for first in firsts if first < horizon and first % self.chains not in busy]
         if not firsts:
             return None
-        each = -(-size // len(firsts))
-        self._open.append(tuple(self._leg(first, each, total) for first in firsts))
+        self._open.append(tuple(self._leg(first, each, total) for first in firsts[:width]))
         return self._open[-1]
 
     def _first_missing(self, chain: int) -> int:

@@ -121,3 +121,28 @@ impl<'a> Ball<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{rounding::round, walk::tables};
+    use pixrs_solver::random::Purpose;
+    use pixrs_solver::{Constraints, Polytope, reduce};
+
+    /// A bounce that a sleeping block missed would end the flight outside.
+    #[test]
+    fn no_block_sleeps_through_a_bounce() {
+        let growing = Constraints::unknowns(4, 0.0, 1.0).with_row(&[1., 1., 1., -1.], -1.0, 0.0);
+        let shrinking = Constraints::unknowns(3, 0.0, 1.0).with_row(&[1., 1., 1.], 0.0, 1.0);
+        let stop = Stop::default();
+        for copies in [1, 3, 20] {
+            let blocks = vec![[growing.clone(), shrinking.clone()]; copies].concat();
+            let reduced = reduce(&Polytope::new(&blocks).unwrap(), &stop).unwrap();
+            let (frames, centre) = round(&reduced, &stop).unwrap();
+            let tables = tables(&reduced.polytope, frames, &stop).unwrap();
+            let mut stream = Stream::new(0, Purpose::Walk, 0);
+            let taken = Ball::new(&tables, centre).fly(2000, &mut stream, &stop).unwrap();
+            assert!(taken >= 1998, "{taken} flights taken with {copies} copies");
+        }
+    }
+}

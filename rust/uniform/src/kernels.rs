@@ -1,16 +1,24 @@
 //! The vectorised loops of a flight. Every slice is padded to a multiple of [`LANES`].
 
+use aligned_vec::{AVec, avec};
 use pulp::{Simd, WithSimd, bytemuck};
 
 /// The most single-precision lanes of any instruction set.
-pub const LANES: usize = 16;
+const LANES: usize = 16;
 
 /// Keeps a wall that rounding has crossed just ahead of the ball, so that it is hit at once.
-pub const LEAST_GAP: f32 = 1e-20;
+const LEAST_GAP: f32 = 1e-20;
 
 /// The length of a slice that holds `count` numbers.
 pub fn padded(count: usize) -> usize {
     count.max(1).next_multiple_of(LANES)
+}
+
+/// Numbers that start on a cache line, so that no vector of them straddles two.
+pub type Aligned = AVec<f32>;
+
+pub fn zeros(count: usize) -> Aligned {
+    avec![0.0; padded(count)]
 }
 
 /// `out[i]` becomes row `i` of `matrix` times `vector`.
@@ -26,12 +34,19 @@ impl WithSimd for Times<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let vector = S::as_simd_f32s(self.vector).0;
-        for (row, out) in self.matrix.chunks_exact(self.vector.len()).zip(self.out) {
-            let mut sum = simd.splat_f32s(0.0);
-            for (&a, &b) in S::as_simd_f32s(row).0.iter().zip(vector) {
-                sum = simd.mul_add_e_f32s(a, b, sum);
+        // Four rows at a time, so that no sum waits for the one before.
+        let groups = S::as_simd_f32s(self.matrix).0.chunks_exact(4 * vector.len());
+        for (group, out) in groups.zip(self.out.as_chunks_mut::<4>().0) {
+            let rows: [_; 4] = std::array::from_fn(|k| &group[k * vector.len()..][..vector.len()]);
+            let mut sums = [simd.splat_f32s(0.0); 4];
+            for (j, &factor) in vector.iter().enumerate() {
+                for k in 0..4 {
+                    sums[k] = simd.mul_add_e_f32s(rows[k][j], factor, sums[k]);
+                }
             }
-            *out = simd.reduce_sum_f32s(sum);
+            for k in 0..4 {
+                out[k] = simd.reduce_sum_f32s(sums[k]);
+            }
         }
     }
 }
@@ -80,13 +95,14 @@ impl WithSimd for Survey<'_> {
         let state = S::as_mut_simd_f32s(self.gaps).0.iter_mut();
         let state = state.zip(S::as_mut_simd_f32s(self.rates).0);
         let tables = S::as_simd_f32s(self.couplings).0.iter().zip(S::as_simd_f32s(self.cosines).0);
-        for ((gap, rate), (&coupling, &cosine)) in state.zip(tables) {
-            let moved = simd.mul_add_e_f32s(coupling, unshift, simd.mul_f32s(*rate, back));
-            *gap = simd.max_f32s(simd.add_f32s(*gap, moved), least);
-            *rate = simd.mul_add_e_f32s(cosine, impulse, *rate);
+        for ((old_gap, old_rate), (&coupling, &cosine)) in state.zip(tables) {
+            let gap = simd.mul_add_e_f32s(*old_rate, back, *old_gap);
+            let gap = simd.max_f32s(simd.mul_add_e_f32s(coupling, unshift, gap), least);
+            let rate = simd.mul_add_e_f32s(cosine, impulse, *old_rate);
+            (*old_gap, *old_rate) = (gap, rate);
 
-            let nearness = simd.div_f32s(one, *gap);
-            let closing = simd.mul_add_e_f32s(coupling, speed, *rate);
+            let nearness = simd.div_f32s(one, gap);
+            let closing = simd.mul_add_e_f32s(coupling, speed, rate);
             let fastest = simd.mul_add_e_f32s(simd.abs_f32s(coupling), leeway, closing);
             let urgency = simd.mul_f32s(closing, nearness);
             best_index = simd.select_u32s(simd.greater_than_f32s(urgency, best), index, best_index);
@@ -119,9 +135,9 @@ mod tests {
 
     #[test]
     fn times_agrees_with_a_plain_loop() {
-        let (matrix, vector) = (random(0, 7 * 80, -1.0), random(1, 80, -1.0));
+        let (matrix, vector) = (random(0, LANES * 80, -1.0), random(1, 80, -1.0));
         for isa in Isa::available() {
-            let mut out = [0.0; 7];
+            let mut out = [0.0; LANES];
             isa.arch().dispatch(Times { matrix: &matrix, vector: &vector, out: &mut out });
             for (row, found) in matrix.chunks(80).zip(out) {
                 let expected: f32 = row.iter().zip(&vector).map(|(a, b)| a * b).sum();

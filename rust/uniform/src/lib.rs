@@ -4,6 +4,20 @@
 //! round (`rounding`), and burns in [`CHAINS`] chains (`pilot`). [`Walk::samples`] carries the
 //! chains on with a billiard walk (`billiard`, `part`, `table`, `kernels`). Time and memory are linear in
 //! the number of blocks. Work runs on the current rayon pool, and no result depends on its size.
+//!
+//! ```
+//! use pixrs_solver::{Constraints, Polytope, Stop};
+//! use pixrs_uniform::{Leg, Walk};
+//!
+//! // The triangle x, y ≥ 0 and x + y ≤ 1, in which the mean of x is a third.
+//! let triangle = Constraints::unknowns(2, 0.0, f64::INFINITY).with_row(&[1.0, 1.0], 0.0, 1.0);
+//! let (seed, stop) = (7, Stop::default());
+//! let walk = Walk::new(&Polytope::new(&[triangle])?, seed, &stop)?;
+//! let first_chain = Leg { first: 0, count: 4000, from: walk.starts().row(0).to_vec() };
+//! let samples = walk.samples(&[first_chain], &stop)?;
+//! assert!((samples.column(0).sum() / 4000.0 - 1.0 / 3.0).abs() < 0.015);
+//! # Ok::<(), pixrs_solver::Error>(())
+//! ```
 
 #![deny(unsafe_code)]
 

@@ -1,6 +1,6 @@
 //! The ball's motion within one block.
 
-use crate::kernels::Survey;
+use crate::kernels::{Aligned, Survey, zeros};
 use crate::table::Table;
 use pixrs_solver::kernels::Isa;
 
@@ -30,10 +30,10 @@ pub struct Part<'a> {
     /// No wall can be hit before this, while the speed stays within the leeway.
     pub waking: f64,
     /// How fast the motion along the block's own axes closes each gap.
-    rates: Vec<f32>,
+    rates: Aligned,
     /// Where the flight will end along those axes, if there are no more bounces.
-    reach: Vec<f32>,
-    spare_cosines: Vec<f32>,
+    reach: Aligned,
+    spare_cosines: Aligned,
     spare_slacks: Vec<f64>,
 }
 
@@ -41,21 +41,21 @@ pub struct Part<'a> {
 #[derive(Clone)]
 struct Place {
     point: Vec<f64>,
-    gaps: Vec<f32>,
+    gaps: Aligned,
 }
 
 impl<'a> Part<'a> {
     pub fn new(table: &'a Table, point: Vec<f64>) -> Self {
-        let place = Place { point, gaps: vec![0.0; table.height()] };
+        let place = Place { point, gaps: zeros(table.height()) };
         let mut part = Self {
             table,
             rest: place.clone(),
             trial: place,
             surveyed: Clock::default(),
             waking: 0.0,
-            rates: vec![0.0; table.height()],
-            reach: vec![0.0; table.width],
-            spare_cosines: vec![0.0; table.height()],
+            rates: zeros(table.height()),
+            reach: zeros(table.width),
+            spare_cosines: zeros(table.height()),
             spare_slacks: vec![0.0; table.walls.len()],
         };
         part.measure();

@@ -2,7 +2,7 @@
 
 use crate::dense::product;
 use crate::frame::Frame;
-use crate::kernels::{Times, padded};
+use crate::kernels::{Aligned, Times, padded, zeros};
 use ndarray::{Array2, ArrayView2, s};
 use pixrs_solver::kernels::Isa;
 use pixrs_solver::polytope::Rows;
@@ -19,7 +19,7 @@ pub struct Table {
     /// What turns each wall's slack into its distance.
     pub scales: Vec<f64>,
     /// Each wall's outward unit normal along the joint axis.
-    pub couplings: Vec<f32>,
+    pub couplings: Aligned,
     /// The same along the block's own axes, `width` numbers to a wall.
     normals: Vec<f32>,
     pub width: usize,
@@ -31,7 +31,7 @@ impl Table {
     pub fn new(walls: Rows, frame: Frame, stop: &Stop) -> Result<Self> {
         let (height, own) = (padded(walls.len()), frame.own());
         let mut normals = Array2::zeros((height, padded(own)));
-        let mut couplings = vec![0.0; height];
+        let mut couplings = zeros(height);
         let mut scales = vec![0.0; walls.len()];
         for (wall, row) in frame.normals(&walls).outer_iter().enumerate() {
             // A wall that no axis approaches keeps a zero normal, and is never hit.

@@ -107,7 +107,7 @@ pub fn working_memory(polytope: &Polytope) -> usize {
     blocks.map(|block| Table::memory(block.inequalities.len(), block.columns())).sum()
 }
 
-fn tables(reduced: &Polytope, frames: Vec<Frame>, stop: &Stop) -> Result<Vec<Table>> {
+pub(crate) fn tables(reduced: &Polytope, frames: Vec<Frame>, stop: &Stop) -> Result<Vec<Table>> {
     (reduced.blocks().par_iter().zip(frames))
         .map(|(block, frame)| Table::new(block.inequalities.clone(), frame, stop))
         .collect()
