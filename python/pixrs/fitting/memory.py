@@ -87,8 +87,8 @@ class _Size:
         whole = sum(count * size**2 for (_, count), size in zip(groups, sizes, strict=True))
         working = 0
         with suppress(EmptyPolytope):  # Bounds that cross are for the diagnosis to explain.
-            working = working_memory(Polytope(tuple(blocks)), threads) * whole // tried
-        return _INTERPRETER + _BYTES_PER_ENTRY * entries + working, 8 * unknowns
+            working = working_memory(Polytope(tuple(blocks)), threads, self.spec.sampler)
+        return _INTERPRETER + _BYTES_PER_ENTRY * entries + working * whole // tried, 8 * unknowns
 
 
 def _long_rows(lens: ResolvedLens) -> int:

@@ -20,7 +20,7 @@ from pixrs.spec.resolution import ASSUMED_H0
 from pixrs.spec.text import printable
 from pixrs.spec.values import Range
 
-SECONDS = 7.0  # for all the searches of one diagnosis; a cluster gets twice as long
+SECONDS = 6.0  # for all the searches of one diagnosis; a cluster gets twice as long
 _MOST_IN_A_GALAXY = 10  # images
 _MOST_INQUIRIES = 3
 _MOST_PIXELS = 500  # A finer map is searched at the pixrad below, if it fails there too.
