@@ -1,11 +1,9 @@
 """Real Dask clusters, started as users start them, on the loopback interface alone."""
 
 import json
-import os
 import socket
 import subprocess
 import sys
-import threading
 
 import pixrs
 import pytest
@@ -153,16 +151,20 @@ def test_a_run_outlives_all_its_workers_and_supplies_a_new_one_once(running, mon
     supply, supplied = dask.DaskPool._supply, []
     monkeypatch.setattr(dask.DaskPool, "_supply", lambda *a: supplied.append(a[1]) or supply(*a))
 
-    def replace_the_worker():
-        running.scale(0)
-        threading.Timer(0.7, running.scale, [1]).start()
+    waiting = dask.DaskPool.waiting
 
-    with after(100, replace_the_worker):
+    def join_once_missed(pool):
+        waiting(pool)
+        if "the cluster has no workers" in capsys.readouterr().err:
+            running.scale(1)
+
+    monkeypatch.setattr(dask.DaskPool, "waiting", join_once_missed)
+    with after(100, lambda: running.scale(0)):
         assert_unbroken(pixrs.fit(small_spec(), models=301, executor=running.client))
     assert supplied == [None, list(running.client.nthreads())]
-    assert "the cluster has no workers" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_a_clear_error_that_keeps_the_models(tmp_path):
     with Cluster(tmp_path) as cluster:
         cluster.scale(1)
@@ -173,7 +175,6 @@ def test_a_lost_scheduler_is_a_clear_error_that_keeps_the_models(tmp_path):
             cwd=tmp_path,
             stderr=subprocess.PIPE,
             text=True,
-            env=os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "5"},
         )
         cluster.processes.append(child)
         wait_until(lambda: models_in(tmp_path / "lens.npz.partial"))

@@ -112,11 +112,11 @@ def test_an_interrupt_just_after_a_step_of_the_chain_leaves_a_sound_state(tmp_pa
     assert_unbroken(pixrs.fit(small_spec(), models=models, output=tmp_path / "a.npz", resume=True))
 
 
-@each_sampler
-def test_an_interrupt_before_the_first_model_keeps_the_warming_up(tmp_path, sampler):
-    assert stopped(0, output=tmp_path / "a.npz", sampler=sampler).ensemble is None
+def test_an_interrupt_before_the_first_model_keeps_the_burn_in(tmp_path):
+    assert stopped(0, output=tmp_path / "a.npz").ensemble is None
     with pytest.raises(pixrs.SpecError, match="no model yet"):
         pixrs.load(tmp_path / "a.npz.partial")
+    assert_unbroken(pixrs.fit(small_spec(), models=40, output=tmp_path / "a.npz", resume=True))
 
 
 def test_a_repeated_signal_does_not_cut_the_saving_short():

@@ -15,6 +15,7 @@ from pixrs.presentation.extras import require
 
 _CONNECT_SECONDS = 5
 _PATIENCE_SECONDS = 5  # between looks at whether there are any workers
+_FETCH_SECONDS = 2
 _CLOSING_SECONDS = 0.4
 
 
@@ -99,7 +100,7 @@ class DaskPool(Pool):
         return ended.type is worker.Unprepared
 
     def resubmit(self, turned_away: Any, task: bytes, rank: int) -> Future:
-        answer = turned_away.result()
+        answer = self.fetch(turned_away)
         for address in self._executor.who_has([turned_away]).get(turned_away.key, ()):
             # A new worker turns away several tasks at once, but needs only one parcel.
             if isinstance(answer, worker.Unprepared) and answer.call > self._supplied.get(
@@ -108,6 +109,22 @@ class DaskPool(Pool):
                 self._supply([address])
                 self._supplied[address] = next(self._calls)
         return self.submit(task, rank)
+
+    def fetch(self, ended: Any) -> worker.Reply | worker.Unprepared:
+        # Asked for a result whose worker has just died, Dask tries to reach it for half a minute,
+        # although the task has soon run again elsewhere.
+        seconds = _FETCH_SECONDS
+        while True:
+            try:
+                answer: worker.Reply | worker.Unprepared = ended.result(timeout=seconds)
+            except TimeoutError:
+                if ended.status == "error":
+                    raise
+                if ended.status == "finished":
+                    seconds *= 2  # It may only be large.
+                self.waiting()
+            else:
+                return answer
 
     def waiting(self) -> None:
         if time.monotonic() > self._next_look:

@@ -19,7 +19,6 @@ class Future(Protocol):
     """What the futures of Python and of Dask have in common."""
 
     def add_done_callback(self, fn: Callable[[Any], object]) -> None: ...
-    def done(self) -> bool: ...
     def result(self) -> worker.Reply | worker.Unprepared: ...
     def cancel(self) -> object: ...
 
@@ -60,6 +59,9 @@ class Pool:
 
     def resubmit(self, turned_away: Future, task: bytes, rank: int) -> Future:
         return self._send(task, self._parcel)
+
+    def fetch(self, ended: Future) -> worker.Reply | worker.Unprepared:
+        return ended.result()
 
     def waiting(self) -> None:
         """Called now and then while no task ends."""

@@ -82,16 +82,15 @@ class Spread:
 
     def _oldest_reply(self) -> Reply:
         oldest = self._open[self._accepted]
-        # A Dask future is undone again if its worker dies with the result.
-        while not (oldest.ended and oldest.future.done()):
+        while not oldest.ended:
             try:
                 rank = self._ended.get(timeout=_WAKE_SECONDS)
             except Empty:
                 self._pool.waiting()
                 continue
             self._settle(rank)
-        while not isinstance(reply := oldest.future.result(), Reply):
-            # It then ran again, on a new worker.
+        while not isinstance(reply := self._pool.fetch(oldest.future), Reply):
+            # Its worker died with the result, and the task ran again on a new one.
             oldest.future = self._pool.resubmit(oldest.future, oldest.pickled, self._accepted)
         return reply
 
