@@ -74,7 +74,7 @@ def test_a_machine_that_does_not_say_refuses_nothing(refusal):
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak in Linux's unit")
-@pytest.mark.parametrize(("pixrad", "models"), [(6, 200_000), (20, 4)])
+@pytest.mark.parametrize(("pixrad", "models"), [(4, 200_000), (20, 4)])
 def test_the_estimate_is_near_the_measured_peak(pixrad, models, tmp_path):
     path = lens_file(tmp_path, quad(pixrad=pixrad, symmetric=pixrad < 10), models=models)
     code = (

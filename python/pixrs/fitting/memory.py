@@ -17,6 +17,7 @@ from pixrs.spec import ResolvedLens, ResolvedSource, ResolvedSpec
 
 _INTERPRETER = 60_000_000  # bytes: Python and the libraries that a fit loads
 _BYTES_PER_ENTRY = 48  # of a row: its column and value, in the constraint, its block and the solver
+_STATISTICS = 160  # bytes a model, while the report ranks them
 _ROWS_PER_IMAGE = 9
 _PRIOR_ENTRIES_PER_PIXEL = 24
 _ENTRIES_TO_TRY = 1_500_000
@@ -66,6 +67,7 @@ class _Size:
         return fixed + models * per_model
 
     def _footprint(self, threads: int, pixrad: int) -> tuple[int, int]:
+        """The bytes needed with no model, and those for each."""
         groups = [(_no_finer(lens, pixrad), count) for lens, count in self.groups]
         sizes = [Unknowns(self.spec, lens).size for lens, _ in groups]
         entries = unknowns = 0
@@ -88,7 +90,8 @@ class _Size:
         working = 0
         with suppress(EmptyPolytope):  # Bounds that cross are for the diagnosis to explain.
             working = working_memory(Polytope(tuple(blocks)), threads, self.spec.sampler)
-        return _INTERPRETER + _BYTES_PER_ENTRY * entries + working * whole // tried, 8 * unknowns
+        fixed = _INTERPRETER + _BYTES_PER_ENTRY * entries + working * whole // tried
+        return fixed, 8 * unknowns + _STATISTICS
 
 
 def _long_rows(lens: ResolvedLens) -> int:
