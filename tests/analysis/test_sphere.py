@@ -37,6 +37,20 @@ def errors(pixrad):
     return {name: np.abs(ours / exact - 1).max() for name, (ours, exact) in pairs.items()}
 
 
+def magnification_error(pixrad):
+    """The relative error's root mean square over many places, well off the critical curve."""
+    radii = THETA_E * np.concatenate([np.linspace(0.4, 0.7, 200), np.linspace(1.3, 1.6, 200)])
+    angles = 2.4 * np.arange(len(radii))
+    lens = pixelated(pixrad=pixrad).lenses[0]
+    inverse = 1 / lens.magnification(radii * np.cos(angles), radii * np.sin(angles))
+    return np.sqrt(np.mean((inverse / (1 - THETA_E / radii) - 1) ** 2))
+
+
+def test_magnifications_converge_in_proportion_to_the_pixel():
+    found = np.array([magnification_error(pixrad) for pixrad in (8, 16, 32)])
+    assert found[:-1] / found[1:] == pytest.approx(2, rel=0.2)
+
+
 def test_every_quantity_converges_with_pixrad():
     coarse, middling, fine = errors(8), errors(16), errors(32)
     # κ at a point, on which a magnification depends, is right only to first order in the pixel.

@@ -55,7 +55,7 @@ class Lattice:
     @cached_property
     def axis(self) -> Floats:
         """The coordinates along either side."""
-        return np.arange(-self._reach, self._reach + 1) * self.step
+        return np.arange(-self._reach, self._reach + 1, dtype=float) * self.step
 
     @cached_property
     def points(self) -> Floats:

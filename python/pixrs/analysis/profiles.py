@@ -88,7 +88,7 @@ def _applied(lens: LensModels, operator: Floats) -> Floats:
 
 
 def _on_circles(radii: Floats) -> Floats:
-    return (radii[:, None, None] * _CIRCLE).reshape(-1, 2)
+    return np.multiply.outer(radii, _CIRCLE).reshape(-1, 2)
 
 
 def _over_pixels(
@@ -106,7 +106,8 @@ def _over_pixels(
 
 
 def _arc(x: Floats, y: Floats) -> Floats:
-    return np.maximum(np.arcsin(y) - np.arccos(x), 0)
+    radians: Floats = np.maximum(np.arcsin(y) - np.arccos(x), 0)
+    return radians
 
 
 def _area(x: Floats, y: Floats) -> Floats:

@@ -75,7 +75,8 @@ class LensModels(LensFields):
         """(models, 2): γ1 and γ2, which are zero for a lens without shear."""
         if self.spec.shear is None:
             return np.zeros((len(self), 2))
-        return self._points[:, self._unknowns.shear] @ self._unknowns.shear_basis.T
+        gamma: Floats = self._points[:, self._unknowns.shear] @ self._unknowns.shear_basis.T
+        return gamma
 
     @property
     def point_mass_radii(self) -> Floats:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from astropy.io import fits
+from astropy.table import Table
 
 from pixrs import _core
 from pixrs.analysis.quantities import hubble_quantities, mass_quantities
@@ -112,9 +113,8 @@ def _images(lens: LensModels) -> fits.BinTableHDU:
         for image in source.images
     ]
     names = ["source", "z", "image", "parity", "x", "y"]
-    part = fits.BinTableHDU(np.rec.fromrecords(rows, names=names), name="IMAGES")
-    part.columns["x"].unit = part.columns["y"].unit = "arcsec"
-    return part
+    table = Table(rows=rows, names=names, units={"x": "arcsec", "y": "arcsec"})
+    return fits.BinTableHDU(table, name="IMAGES")
 
 
 def _provenance(ensemble: Ensemble) -> list[Card]:

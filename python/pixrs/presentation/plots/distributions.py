@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pixrs.analysis.pairs import ImagePair, image_pairs
 from pixrs.analysis.result import hubble_origin
@@ -218,14 +218,23 @@ def _scatter_times(ax: Axes, x: Floats, times: Floats) -> None:
 
 def _h0_axis(ax: Axes, side: Literal["top", "right"]) -> None:
     """Mark round values of H0 opposite an axis of Hubble time."""
+    if side == "top":
+        ax.tick_params(which="both", top=False)
+        (low, high), axis = (
+            ax.get_xlim(),
+            ax.secondary_xaxis(side, functions=(_reciprocal,) * 2).xaxis,
+        )
+    else:
+        ax.tick_params(which="both", right=False)
+        (low, high), axis = (
+            ax.get_ylim(),
+            ax.secondary_yaxis(side, functions=(_reciprocal,) * 2).yaxis,
+        )
+    ticks = round_ticks(float(_reciprocal(high)), float(_reciprocal(low)), _reciprocal)
+    axis.set_ticks(ticks, [f"{tick:.6g}" for tick in ticks])
+    axis.set_label_text(H0_LABEL)
 
-    def convert(values: Floats) -> Floats:
-        return H0_TIMES_HUBBLE_TIME / np.maximum(values, 1e-9)
 
-    low, high = ax.get_xlim() if side == "top" else ax.get_ylim()
-    ticks = round_ticks(*convert(np.array([high, low])), convert)
-    ax.tick_params(which="both", **{side: False})
-    secondary = ax.secondary_xaxis if side == "top" else ax.secondary_yaxis
-    other = secondary(side, functions=(convert, convert))
-    other.set_ticks(ticks, [f"{tick:.6g}" for tick in ticks])
-    (other.set_xlabel if side == "top" else other.set_ylabel)(H0_LABEL)
+def _reciprocal(values: ArrayLike) -> Floats:
+    """H0 from a Hubble time, or the reverse. matplotlib tries zero."""
+    return H0_TIMES_HUBBLE_TIME / np.asarray(values, dtype=float).clip(1e-9)

@@ -140,7 +140,7 @@ def _beyond(kappa: Floats, scale: LogNorm) -> Literal["min", "both"]:
 
 
 def _pixel_axis(lens: LensModels) -> Floats:
-    return np.arange(-lens.spec.pixrad, lens.spec.pixrad + 1) * lens.pixel_size
+    return np.arange(-lens.spec.pixrad, lens.spec.pixrad + 1, dtype=float) * lens.pixel_size
 
 
 def _pixels(ax: Axes, lens: LensModels, values: Floats, colours: str, norm: Normalize) -> AxesImage:

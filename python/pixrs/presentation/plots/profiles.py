@@ -41,7 +41,7 @@ def radial_profile(
         levels, label = levels / 10.0**power, label % power
         ax.set_ylim(0, 1.05 * min(levels[4].max(), 1.5 * levels[3].max()))
     else:
-        high = 1.3 * levels[4].max()
+        high = 1.3 * levels[4].max() or 1.0
         low = max(levels[1].min() / 1.6, high / 2000)
         ax.set(yscale="log", ylim=(low, high))
         if quantity != "surface_density":
@@ -77,6 +77,8 @@ def radial_profile(
     scale = float(np.median(lens.kpc_per_arcsec))
     which = "" if is_constant(lens.h0) else "the median "
     ax.tick_params(top=False)
-    top = ax.secondary_xaxis("top", functions=(lambda r: r * scale, lambda r: r / scale))
+    top = ax.secondary_xaxis(
+        "top", functions=(lambda r: np.multiply(r, scale), lambda r: np.divide(r, scale))
+    )
     top.set_xlabel(f"$R$ (kpc) at {which}$H_0$ = {figure(float(np.median(lens.h0)))}")
     return ax

@@ -22,6 +22,13 @@ OneLens = LensModels | Ensemble
 # Shape and size, which is set so that all look equally heavy.
 _SHAPES = {"min": ("o", 5.2), "saddle": ("D", 4.4), "max": ("^", 5.8)}
 _SHAPES |= {"point mass": ("P", 6.5), "SIS": ("X", 6.5)}
+_CORNERS: dict[Literal["lower left", "lower right", "upper left", "upper right"], tuple[int, int]]
+_CORNERS = {
+    "lower left": (-1, -1),
+    "lower right": (1, -1),
+    "upper left": (-1, 1),
+    "upper right": (1, 1),
+}
 _EXTRA = "#e8202a"
 _MARKS = 5  # Their height in the stack of things drawn.
 HALO = [withStroke(linewidth=1.6, foreground="white")]
@@ -84,7 +91,8 @@ def mark_images(
 ) -> list[Line2D]:
     """Mark the images of one source or of all, and the external masses. Returns legend entries."""
     sources = lens.sources if source is None else (lens.sources[source],)
-    scale, keys = 0.6 if small else 1.0, {}
+    scale = 0.6 if small else 1.0
+    keys: dict[str, Line2D] = {}
     for number, each in enumerate(sources):
         face = "white" if len(sources) == 1 else COLOURS[number % len(COLOURS)]
         for parity in dict.fromkeys(each.parities):
@@ -116,11 +124,9 @@ def mark_extra_images(ax: Axes, model: LensModels, source: int) -> list[Line2D]:
 def legend(ax: Axes, entries: list[Line2D]) -> None:
     """A small key, in the corner that is farthest from anything marked."""
     marked = np.concatenate([line.get_xydata() for line in ax.lines if line.get_zorder() == _MARKS])
-    corners = {"lower left": (-1, -1), "lower right": (1, -1), "upper left": (-1, 1)}
-    corners["upper right"] = (1, 1)
     room = {
         name: min(abs(marked / ax.get_xlim()[1] - corner).max(axis=1).min(), 0.75)
-        for name, corner in corners.items()
+        for name, corner in _CORNERS.items()
     }
     ax.legend(
         handles=entries,
@@ -130,6 +136,7 @@ def legend(ax: Axes, entries: list[Line2D]) -> None:
         framealpha=0.85,
         edgecolor="none",
         borderpad=0.25,
+        borderaxespad=0.3,
         labelspacing=0.15,
         handlelength=1.0,
         handletextpad=0.35,

@@ -37,8 +37,9 @@ def palette() -> str:
 def viewer(lens: LensModels, numbers: Ints, found: list[FoundImages]) -> Markup:
     """`numbers` are these models' places in the ensemble; `found` has each source's images."""
     spec, scale = lens.spec, mass_scale(lens, lens.kappa)
-    shades = 1 + np.rint(254 * np.asarray(scale(lens.kappa.clip(scale.vmin).ravel()))).clip(0, 254)
-    shades = shades.reshape(lens.kappa.shape) * lens._unknowns.grid.on_map
+    low, high = np.asarray(scale.inverse([0, 1])).tolist()
+    depth = np.log(lens.kappa.clip(low, high) / low) / np.log(high / low)
+    shades = (1 + np.rint(254 * depth)) * lens._unknowns.grid.on_map
     mean = lens.mean()
     panels = [_Panel(1.1 * arrival_radius(mean, source)) for source in range(len(found))]
     facts = _facts(lens)
@@ -63,12 +64,13 @@ def viewer(lens: LensModels, numbers: Ints, found: list[FoundImages]) -> Markup:
         )
         for source, panel in enumerate(panels)
     ]
-    low, high = figure(float(scale.vmin or 0)), figure(float(scale.vmax or 0))
     return tag(
         "div",
         _controls(lens),
         _framed(
-            f"κ, on a logarithmic scale from {low} to {high}.", canvas, _svg(*marks, view.ruler())
+            f"κ, on a logarithmic scale from {figure(low)} to {figure(high)}.",
+            canvas,
+            _svg(*marks, view.ruler()),
         ),
         _framed(
             "Arrival-time contours through the saddles. The star is the source; bright images "
@@ -88,7 +90,8 @@ class _Panel:
     radius: float
 
     def place(self, points: Floats) -> Floats:
-        return points * np.array([1, -1]) * _HALF / self.radius
+        placed: Floats = points * np.array([1, -1]) * _HALF / self.radius
+        return placed
 
     def mark(self, point: Floats, shape: str) -> str:
         return "M{:.0f} {:.0f}".format(*self.place(point)) + _SHAPES[shape]
