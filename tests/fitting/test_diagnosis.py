@@ -138,6 +138,12 @@ def test_a_slipped_decimal_point_is_blamed_on_its_own_lens():
     assert str(pickle.loads(pickle.dumps(error))) == str(error)
 
 
+def test_two_slips_do_not_outvote_one_sound_lens():
+    sound = double(name="sound", priors={"annulus_density": 0.5})
+    slips = [double(name=name, days=4950) for name in "ab"]
+    assert [f.lens for f in failure(spec_of(sound, *slips)).diagnosis.faults] == ["a", "b"]
+
+
 def test_a_lens_whose_delay_is_too_short_is_the_one_blamed():
     fast = double(name="fast", days=4.95, priors={"annulus_density": 0.5})
     fault = only_fault(fast, quad())

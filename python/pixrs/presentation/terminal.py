@@ -8,7 +8,6 @@ from rich.table import Table
 from rich.text import Text
 
 from pixrs.presentation.text import WIDTH, printable
-from pixrs.presentation.text import figure as figure
 
 
 def console() -> Console:

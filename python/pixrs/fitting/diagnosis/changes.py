@@ -119,7 +119,7 @@ def _set_prior(key: str, value: Any) -> Change:
 def _shears(lens: ResolvedLens) -> Iterator[Change]:
     now = lens.shear.max if lens.shear else 0.0
     if lens.shear and lens.shear.angle is not None:
-        free = _set(shear={"max": now})
+        free = _set(shear={"max": _rounded(now, 3)})
         yield Change(f"{free.description}, with no angle", free.apply)
     yield from (_set(shear={"max": most}) for most in _SHEARS if most > now)
 

@@ -48,16 +48,20 @@ def diagnose(problem: Problem, threads: int | None) -> Diagnosis:
 
 
 def _largest_agreement(ranges: dict[str, Range | None], bounds: Range) -> dict[str, Range]:
-    """The most lenses that share a Hubble time within the bounds; in a tie, the likeliest time."""
+    """The most lenses that share a Hubble time within the bounds, and a believable one if any."""
     fitting = {name: allowed for name, allowed in ranges.items() if allowed}
     likely = H0_TIMES_HUBBLE_TIME / ASSUMED_H0
     times = {likely, *bounds, *(end for allowed in fitting.values() for end in allowed)}
     times = {t for t in times if bounds[0] <= t <= bounds[1] and 0 < t < math.inf}
-    groups = (
-        {name: allowed for name, allowed in fitting.items() if allowed[0] <= t <= allowed[1]}
-        for t in sorted(times, key=lambda t: abs(math.log(t / likely)))
-    )
-    agreed = max(groups, key=len)
+
+    def allowing(t: float) -> dict[str, Range]:
+        return {name: allowed for name, allowed in fitting.items() if allowed[0] <= t <= allowed[1]}
+
+    def merit(t: float) -> tuple[bool, int, float]:
+        count = len(allowing(t))
+        return count > 0 and is_usual((t, t)), count, -abs(math.log(t / likely))
+
+    agreed = allowing(max(sorted(times), key=merit))
     if len(agreed) == len(ranges):
         # The ranges touch, within rounding. Blame the lens that reaches least far down.
         del agreed[max(agreed, key=lambda name: agreed[name][0])]
