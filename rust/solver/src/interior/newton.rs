@@ -5,6 +5,7 @@
 use super::system::{Layout, System};
 use crate::kernels::{Isa, largest};
 use crate::polytope::{Block, Parts};
+use crate::random::{Purpose, Stream};
 use std::sync::Arc;
 
 /// One block's share of a primal-dual point, or of a step, or of the residuals of its equations.
@@ -110,9 +111,26 @@ impl<'a> Newton<'a> {
         self.shared_pivot = self.shares.iter_mut().zip(&self.at).map(pivot).sum();
     }
 
-    /// Whether some direction met no constraint in the last factorisation.
-    pub fn is_singular(&self) -> bool {
-        self.shared_pivot <= 0.0 || self.shares.iter().any(|share| share.system.is_singular())
+    /// Whether some line through the centre, where this must be, meets no constraint.
+    pub fn has_line(&mut self) -> bool {
+        // The push is strong enough to swamp what is left of the residuals.
+        let mut stream = Stream::new(0, Purpose::Pilot, 0);
+        let mut push: Parts = self.shares.iter().map(|share| share.block.zeros()).collect();
+        for (share, part) in self.shares.iter().zip(&mut push) {
+            part[..share.block.columns()].fill_with(|| 1e12 * stream.uniform());
+        }
+        self.measure(&push);
+        self.factorise();
+        self.solve(1.0, false);
+        // The work that it does is all taken up by the slacks, unless the regularisation took it.
+        let (mut work, mut taken_up) = (0.0, 0.0);
+        for ((Share { step, .. }, at), push) in self.shares.iter().zip(&self.at).zip(&push) {
+            work += Isa::chosen().dot(push, &step.x);
+            let terms = step.s.iter().zip(at.s.iter().zip(&at.z));
+            taken_up += terms.map(|(ds, (s, z))| ds * ds * z / s).sum::<f64>();
+        }
+        let dropped = self.shares.iter().any(|share| share.system.is_singular());
+        dropped || self.shared_pivot <= 0.0 || work > 2.0 * taken_up
     }
 
     /// Finds the step that would clear the residuals and bring every product to `target`.

@@ -49,7 +49,6 @@ impl<'a> Path<'a> {
     /// polytope is bounded and all its inequalities can be slack at once.
     pub fn centre(&mut self, stop: &Stop) -> Result<Outcome> {
         let nothing: Parts = self.blocks.iter().map(|block| block.zeros()).collect();
-        let mut whole_step = false;
         for _ in 0..MOST_ITERATIONS {
             stop.check()?;
             let progress = self.newton.measure(&nothing);
@@ -57,12 +56,13 @@ impl<'a> Path<'a> {
                 return Ok(outcome);
             }
             let pairs = || self.at().iter().flat_map(|at| at.s.iter().zip(&at.z));
-            if whole_step
+            // Along a ray the multipliers fade as the point recedes, but they never balance.
+            if progress.dual * progress.size.max(1.0) < tolerance::NEAR_GAP
                 && is_feasible(&progress)
                 && pairs().all(|(s, z)| (s * z - 1.0).abs() < 0.1)
             {
                 let flat = pairs().any(|(&s, _)| s < tolerance::FEASIBLE);
-                return Ok(if flat || self.newton.is_singular() {
+                return Ok(if flat || self.newton.has_line() {
                     Outcome::Stuck
                 } else {
                     Outcome::Reached
@@ -70,9 +70,7 @@ impl<'a> Path<'a> {
             }
             self.newton.factorise();
             self.newton.solve(1.0, false);
-            let lengths = self.newton.lengths(TOWARD_CENTRE);
-            whole_step = lengths == (1.0, 1.0);
-            self.newton.advance(lengths);
+            self.newton.advance(self.newton.lengths(TOWARD_CENTRE));
         }
         Ok(Outcome::Stuck)
     }

@@ -71,7 +71,7 @@ fn thin_polytopes_do_not_trip_the_halt() {
 #[test]
 fn a_single_point_is_all_there_is_to_sample() {
     let (samples, _) = walk(Constraints::unknowns(2, 0.0, 1.0).with_row(&[1.0, 1.0], 2.0, INF), 10);
-    assert_eq!(samples, Array2::<f64>::ones((10, 2)));
+    assert!(samples.len() == 20 && samples.iter().all(|x| (x - 1.0).abs() < 1e-15));
 }
 
 #[test]

@@ -83,6 +83,20 @@ fn an_unbounded_polytope_names_its_unknown() {
 }
 
 #[test]
+fn a_line_that_crosses_the_axes_is_unbounded_too() {
+    let polytope =
+        alone(Constraints::unknowns(3, -INF, INF).with_row(&[1.0, -3.0], -1.0, 2.0).with_row(
+            &[0.0, 0.0, 1.0],
+            0.0,
+            1.0,
+        ));
+    for method in METHODS {
+        let error = VertexFinder::new(&polytope, method, &Stop::default()).unwrap_err();
+        assert!(matches!(error, Error::Unbounded { column: 0 | 1, .. }));
+    }
+}
+
+#[test]
 fn hidden_equalities_are_found() {
     let flat = Constraints::unknowns(3, 0.0, 1.0).with_row(&[1.0, -1.0], 0.0, INF).with_row(
         &[1.0, -1.0],
