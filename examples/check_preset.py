@@ -21,6 +21,7 @@ parser.add_argument("--lenses", type=int, default=16, help="in each sample")
 parser.add_argument("--singles", type=int, default=20, help="samples also fitted lens by lens")
 parser.add_argument("--quads", type=float, default=0.5, help="their share")
 parser.add_argument("--slope", type=float, nargs=2, default=REAL_SLOPE)
+parser.add_argument("--pixrad", type=int, default=8)
 parser.add_argument("--models", type=int, default=100)
 parser.add_argument("--seed", type=int, default=1000, help="of the first sample")
 parser.add_argument("--threads", type=int)
@@ -34,7 +35,7 @@ def mock_lenses(family, seed):
         keys |= {"external_convergence": REAL_CONVERGENCE, "progress": False}
         pixrs.mock(path, family=family, seed=seed, **keys)
         # Nearly every quad needs shear, which the paper's preset leaves to the user.
-        return [lens.replace(shear={}) for lens in pixrs.read_spec(path).lenses]
+        return [lens.replace(shear={}, pixrad=args.pixrad) for lens in pixrs.read_spec(path).lenses]
 
 
 def trial(lenses, seed):

@@ -25,7 +25,7 @@ def test_honest_intervals_score_their_level():
         assert row[key] == pytest.approx(expected, abs=2.5 * row[f"{key}_error"])
     assert row["bias_error"] == pytest.approx(0.05 / 20, rel=0.1)
     assert row["coverage_68_error"] == pytest.approx(np.sqrt(0.68 * 0.32 / 400), rel=0.1)
-    assert "no bias" in verdict(frame)
+    assert "No bias" in verdict(frame)
 
 
 def test_biased_and_narrow_intervals_are_found_out():

@@ -149,6 +149,13 @@ def test_lookalikes_keep_what_was_observed_and_the_settings():
         assert high / low == pytest.approx(54 / 45)
 
 
+def test_a_lookalike_takes_its_map_from_the_preset_if_the_lens_does():
+    real = resolve(spec_of(quad(maprad=None), preset="calibrated"))
+    (mock,) = mock_sample(real, Population(), 70, 0).lenses
+    afresh = resolve(spec_of(mock.replace(maprad=None), preset="calibrated"))
+    assert mock.maprad == afresh.lenses[0].maprad != real.lenses[0].maprad
+
+
 def test_a_lookalikes_shear_is_where_the_lens_file_says():
     from pixrs.constraints.unknowns import shear_basis
 

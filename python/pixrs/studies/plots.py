@@ -83,7 +83,7 @@ def mock(frame: pl.DataFrame, ax: Axes | None = None) -> Axes:
         images = centre + (np.array(row["x"]) + 1j * np.array(row["y"])) / row["einstein_radius"]
         colours = [MAIN if value > 0 else ACCENT for value in row["magnification"]]
         ax.scatter(images.real, images.imag, 40 / columns, colours, linewidths=0, zorder=3)
-        ax.text(centre.real, centre.imag - 1.9, literal(row["lens"]), ha="center", size=6)
+        ax.text(centre.real - 1.6, centre.imag + 1.4, str(number + 1), color=GREY, size=6)
     ax.set_title("Minima (blue) and saddles (red), in Einstein radii", size=8)
     ax.set_aspect("equal")
     ax.set_axis_off()

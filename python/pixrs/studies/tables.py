@@ -42,9 +42,9 @@ def print_sensitivity(frame: pl.DataFrame) -> None:
     spread = Spread.of(frame)
     moved = frame.filter(pl.col("significance") > CLEAR).height
     verdict = (
-        "The settings move H0 by more than the interval is wide, so do not quote it alone."
+        "The choice of settings matters more than the interval shows, so quote both."
         if spread.ratio > 1
-        else "One change at a time moves H0 by less than the interval is wide."
+        else "The interval is the wider, but it still holds only for the settings as given."
     )
     remarks = [
         (
@@ -55,7 +55,7 @@ def print_sensitivity(frame: pl.DataFrame) -> None:
         (
             "Between",
             "{:.1f} to {:.1f} km/s/Mpc, the medians of all settings: ".format(*spread.between)
-            + f"{spread.ratio:.2g} times as wide. {verdict}",
+            + f"{spread.ratio:.1f} times as wide. {verdict}",
         ),
     ]
     headers = ["Change", "H0", "68 %", "Shift", "Noise", "Ratio"]
@@ -137,7 +137,11 @@ def verdict(calibration: pl.DataFrame) -> str:
     if row["failed"]:
         faults.append(f"{row['failed']} of {row['samples']} samples could not be fitted")
     if not faults:
-        return "These samples show no bias, and no interval that is too narrow."
+        reach = 100 * (abs(row["bias"]) + 2 * row["bias_error"])
+        return (
+            f"No bias stands out from chance, but one of up to {reach:.0f} % could hide in "
+            f"{row['samples']} samples. No interval is clearly too narrow."
+        )
     sentence = "; ".join(faults)
     return f"{sentence[0].upper()}{sentence[1:]}."
 

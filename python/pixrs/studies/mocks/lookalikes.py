@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -11,7 +11,8 @@ from numpy.random import Generator
 from pixrs.arrays import Floats
 from pixrs.errors import SpecError
 from pixrs.spec import Delay, Lens, ResolvedLens, ResolvedSource, ResolvedSpec, Source
-from pixrs.studies.mocks.galaxies import Population, draw_galaxy
+from pixrs.spec.presets import PRESETS
+from pixrs.studies.mocks.galaxies import Galaxy, Population, draw_galaxy
 from pixrs.studies.mocks.images import Images, closest_pair
 from pixrs.studies.mocks.systems import GALAXY_ATTEMPTS, System, draw_images, image_at
 
@@ -25,9 +26,8 @@ _LENS_FACTS = (
 )
 _SETTINGS = ("name", "z_lens", "pixrad", "symmetric", "shear", "external_convergence")
 
-# A galaxy is drawn again, a few times, if it can make nothing this like the real images.
-_LIKE_ENOUGH = 0.15
-_CHOOSY_ATTEMPTS = 4
+_LIKE_ENOUGH = 0.1
+_MOST_MATCHES = 5
 
 
 def omissions(spec: ResolvedSpec) -> Iterator[str]:
@@ -49,37 +49,58 @@ def lookalike(
     spec: ResolvedSpec, lens: ResolvedLens, population: Population, h0: float, rng: Generator
 ) -> Lens:
     """A mock of `lens`, with its settings."""
-    factors = dict(zip(lens.sources, spec.source_factors(lens), strict=True))
     sources = [source for source in lens.sources if len(_outer(source)) > 1]
     if not sources:
         raise SpecError(f"{lens.name}: a mock needs a source with two minima or saddles, or more")
-    for attempt in range(GALAXY_ATTEMPTS):
+    _, galaxy, found = _likest(spec, lens, sources, population, rng)
+    size = np.abs(_points(sources[0])).mean() / np.abs(found[0].points).mean()
+    mocks = tuple(
+        _observed(spec, source, System(galaxy, images, size, lens.z_lens, source.z), h0, rng)
+        for source, images in zip(sources, found, strict=True)
+    )
+    rule = PRESETS[spec.preset].maprad
+    usual = max(rule(s.radii.tolist(), s.parities, lens.pixrad) for s in lens.sources)
+    return Lens(
+        **{key: getattr(lens, key) for key in _SETTINGS},
+        maprad=None if lens.maprad == usual else lens.maprad * _reach(mocks) / _reach(sources),
+        priors=lens.priors.replace(annulus_density=None),
+        sources=mocks,
+    )
+
+
+class _Match(NamedTuple):
+    unlikeness: float
+    galaxy: Galaxy
+    images: list[Images]
+
+
+def _likest(
+    spec: ResolvedSpec,
+    lens: ResolvedLens,
+    sources: list[ResolvedSource],
+    population: Population,
+    rng: Generator,
+) -> _Match:
+    """The first random galaxy that can make images like the real ones, or the best of a few."""
+    ratios = [spec.cosmology.distance_ratio(lens.z_lens, source.z) for source in sources]
+    matches = []
+    for _ in range(GALAXY_ATTEMPTS):
         galaxy = draw_galaxy(population, rng, lens.shear.angle if lens.shear else None)
-        found = []
-        for source in sources:
-            mass = galaxy.mass * float(factors[sources[0]] / factors[source])
+        found, worst = [], 0.0
+        for source, ratio in zip(sources, ratios, strict=True):
             unlikeness = partial(_unlikeness, _points(source))
-            images = draw_images(mass, _image_count(lens, source), rng, unlikeness)
-            if not images or (
-                attempt < _CHOOSY_ATTEMPTS and unlikeness(images.points) > _LIKE_ENOUGH
-            ):
+            mass = galaxy.mass * (ratios[0] / ratio)
+            if not (images := draw_images(mass, _image_count(lens, source), rng, unlikeness)):
                 break
             found.append(images)
+            worst = max(worst, unlikeness(images.points))
         else:
-            size = np.abs(_points(sources[0])).mean() / np.abs(found[0].points).mean()
-            mocks = [
-                _observed(
-                    spec, source, System(galaxy, images, size, lens.z_lens, source.z), h0, rng
-                )
-                for source, images in zip(sources, found, strict=True)
-            ]
-            return Lens(
-                **{key: getattr(lens, key) for key in _SETTINGS},
-                maprad=lens.maprad * _reach(mocks) / _reach(sources),
-                priors=lens.priors.replace(annulus_density=None),
-                sources=tuple(mocks),
-            )
-    raise SpecError(f"{lens.name}: no mock galaxy makes images like those of all its sources")
+            matches.append(_Match(worst, galaxy, found))
+            if worst < _LIKE_ENOUGH or len(matches) == _MOST_MATCHES:
+                break
+    if not matches:
+        raise SpecError(f"{lens.name}: no mock galaxy makes images like those of all its sources")
+    return min(matches, key=lambda match: match.unlikeness)
 
 
 def _outer(source: ResolvedSource) -> list[int]:
