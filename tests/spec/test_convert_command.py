@@ -25,6 +25,20 @@ def test_a_southern_centre_in_sexagesimal(cli):
     assert [(i.name, i.x, i.y) for i in images] == [("A", 0, -1.5), ("B", 0, 0.5)]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Object x y\nA 1.5 0\nB -0.5 0",
+        "[Table 1]\nimage x y\nA 1.5 0\nB -0.5 0",
+        "\\hline\n{\\bf Image} & $x$ & $y$ \\\\\nA & 1.5 & 0 \\\\\nB & -0.5 & 0",
+    ],
+)
+def test_a_table_is_not_taken_for_a_lens_file(cli, text):
+    Path("t.txt").write_text(text)
+    assert cli("convert", "t.txt", "-o", "lens.json", *REDSHIFTS)[0] == 0
+    assert [i.x for i in pixrs.read_spec("lens.json").lenses[0].sources[0].images] == [1.5, -0.5]
+
+
 def test_pixelens_defaults_are_spelt_out(cli):
     Path("in").write_text("object Q pixrad 5 redshifts 0.5 2 double 1.5 0 -0.5 0 40")
     assert cli("convert", "in", "-o", "lens.json")[0] == 0
@@ -33,6 +47,13 @@ def test_pixelens_defaults_are_spelt_out(cli):
     assert (data["models"], lens["symmetric"], lens["maprad"]) == (100, False, 2.4)
     assert lens["priors"]["smoothing"] == "pixelens"
     assert pixrs.read_spec("lens.json") == pixrs.read_spec("in")
+
+
+def test_a_pixelens_oddity_is_told_once(cli):
+    Path("in").write_text("object Q pixrad 5 redshifts 0.5 2 double 1.5 0 -0.5 0 1200")
+    assert "only a lower limit" in cli("convert", "in", "-o", "lens.json")[1]
+    spec = pixrs.read_spec("lens.json")
+    assert (spec.lenses[0].sources[0].delays[0].days, spec.caveats) == ((1200, None), ())
 
 
 def test_a_lens_file_is_put_in_order(cli):

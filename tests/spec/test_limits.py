@@ -43,7 +43,7 @@ CASES = {
     "lenses": (lambda: file_of(*[double(name=None)] * 1001), "limit of 1,000"),
     "images": (lambda: file_of(double(sources=[ring(501), ring(500)])), "limit of 1,000"),
     "models": (lambda: file_of(double(), models=10**7 + 1), "10,000,000"),
-    "PixeLens lenses": (lambda: "object a\n" * 1001, "limit of 1,000"),
+    "PixeLens lenses": (lambda: "object a pixrad 5\n" * 1001, "limit of 1,000"),
     "PixeLens images": (
         lambda: "object a pixrad 5 redshifts 1 2\n" + "double 1 1 2 2 0\n" * 501,
         "limit of 1,000",
@@ -58,7 +58,7 @@ RARE_CASES = {
     "one word": (lambda: filled("x"), "too long"),
     "blank lines": (lambda: filled("\n"), "empty"),
     "many keys": (lambda: json.dumps(dict.fromkeys(range(10**6), 0)), "50 or more problems"),
-    "idle keywords": (lambda: filled("symm ", "object a\n"), "limit"),
+    "idle keywords": (lambda: filled("symm ", "object a pixrad 5\n"), "limit"),
     "wide lines": (lambda: filled("y a " * 99 + " " * 500 + "\n"), "limit"),
 }
 

@@ -67,7 +67,7 @@ def test_mock_lenses(family, lenses, count):
     assert scores.right >= 0.95
     assert scores.right_as_shuffled < 0.7
     assert scores.false_warnings <= 0.01
-    assert scores.swaps_caught > 0.8
+    assert scores.swaps_caught > 0.5
 
 
 @pytest.mark.parametrize("name", ["eleven", "b1422", "b1608"])

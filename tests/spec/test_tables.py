@@ -164,6 +164,16 @@ TABLES = {
         rows("name x y notes", " ", extra=("", " the brightest of all", " blended", "")),
         None,
     ),
+    "a column for each image": (
+        "PG1115+080\n\tA1\tA2\tB\tC\tG\nPosition RA(arcsec)\t1.264±0.003\t1.448\t-0.362\t0\t0.355\n"
+        "Dec(arcsec)\t-2.036\t-1.582\t-1.949\t0\t-1.322\nF160W\t15.7\t16.2\t17.7\t17.2\n",
+        None,
+    ),
+    "spaces in names, units in cells, and a source": (
+        'Component dx dy dt\nImage A1 -0.909" -0.714" 13.3d\nImage A2 -1.093 -0.26 -\n'
+        "B* 0.717 -0.627 25.2days\nC 0.355 1.322 0\nG^a 0 0 -\nsource 0.01 0.1 -\n",
+        EXACT,
+    ),
     "a comment heads commas": (rows("# name x y"), None),
     "every delay 0": (rows("image,x,y,delay", extra=(",0",) * 4), None),
     "printed by pandas": (
@@ -303,6 +313,7 @@ def test_several_lenses(convert, heading):
 @pytest.mark.parametrize(
     ("text", "delays", "warning"),
     [
+        ("# in arcmin\n" + rows("image,x,y"), None, "speaks of arcmin"),
         (rows("image,x,y") + "G1,0,0\nG2,3,1\n", None, "G2 was taken for another galaxy"),
         (rows("image,x,y,dt", extra=(",0", ",13.3", ",-99", ",25.2")), EXACT, "A2's delay of -99"),
         (rows("image,x,y,dt_AB", extra=(",0", ",13.3", ",", ",25.2")), None, "not used: dt_AB"),
@@ -347,6 +358,8 @@ def test_guesses_draw_a_warning(convert, text, delays, warning):
         ("image,x,y\nA,0,0\nB,1,2\n", "line 2: .*add a row called G"),
         ("image,x,y\nA,1,2\nB,-1,-1\nG,0,0\nlens,0.1,0\n", "line 5: is a second lens centre"),
         ("image,x,y\nA,355,1322\nB,-909,-714\n", "milliarcseconds"),
+        ("id,RA (deg),Dec\nA,10:00:01,2\nB,10:00:00,2\nG,150,2", "looks like hours"),
+        ("image,x,y\nA,1 mas,2\nB,-1,-1\n", '"1 mas" is not a finite number'),
         ("image,RA,Dec\nA,150.001,2.001\nB,150,2\n", "--center"),
         ("image,RA,Dec\nA,10:00:61,2\nB,150,92\nG,150,2", "(?s)not an angle.*at most 90"),
         ("image;x;y;delay\nA;1.5;2;0\nB;-1;-1;1,234\n", "thousands separator; write 1234"),
@@ -429,9 +442,10 @@ def test_sky_coordinates_in_python():
     assert_b1115(spec, tolerance=1e-5)
 
 
-def test_ecsv_keeps_its_units(tmp_path):
-    astropy_table(Table).write(tmp_path / "images.ecsv")
-    assert_b1115(pixrs.read_table(tmp_path / "images.ecsv", z_lens=0.311, z_source=1.722), EXACT)
+@pytest.mark.parametrize("kind", ["ascii.ecsv", "ascii.ipac"])
+def test_standard_formats_keep_their_units(tmp_path, kind):
+    astropy_table(Table).write(tmp_path / "images", format=kind)
+    assert_b1115(pixrs.read_table(tmp_path / "images", z_lens=0.311, z_source=1.722), EXACT)
 
 
 def test_guesses_are_python_warnings():

@@ -9,6 +9,7 @@ from pixrs.spec.remarks import review
 from pixrs.spec.resolution import resolve, with_orders_found
 from pixrs.spec.tables import Conversion, convert_table
 from pixrs.spec.text import listing, read_text
+from pixrs.spec.types import Spec
 
 
 def convert_file(source: Path, output: Path, **options: Any) -> Conversion:
@@ -20,11 +21,19 @@ def convert_file(source: Path, output: Path, **options: Any) -> Conversion:
     elif given := [f"--{key.replace('_', '-')}" for key, value in options.items() if value]:
         raise SpecError(f"{listing(given)} is only for a table; {source} states its own.")
     else:
-        notes = () if is_json(text) else ("PixeLens's defaults are spelt out in the new file.",)
-        done = Conversion(with_orders_found(parse_spec(text, source)), notes, ())
+        done = _from_lens_file(text, source)
     remarks = review(resolve(done.spec))
     write_spec(done.spec, output)
     return Conversion(done.spec, done.notes + remarks.notes, done.warnings + remarks.warnings)
+
+
+def _from_lens_file(text: str, path: Path) -> Conversion:
+    spec = with_orders_found(parse_spec(text, path))
+    if is_json(text):
+        return Conversion(spec, (), ())
+    # The new file says outright what these warn of, so they are not to be repeated at each fit.
+    plain = Spec.derived(**{key: value for key, value in spec.given().items() if key != "caveats"})
+    return Conversion(plain, ("PixeLens's defaults are spelt out in the new file.",), spec.caveats)
 
 
 def _refuse_to_replace(output: Path, source: Path) -> None:

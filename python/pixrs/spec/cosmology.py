@@ -173,10 +173,9 @@ def _tabulated(flrw: Any) -> dict[str, Any]:
         efunc = flrw.efunc(np.expm1(np.linspace(0, math.log1p(MAX_REDSHIFT), _TABLE_POINTS)))
     if not np.all(np.isfinite(efunc) & (efunc > 0)):
         raise ValueError("has no big bang: H(z) falls to zero in the past; use other densities")
+    is_standard = flrw.name in cosmology.available and flrw is getattr(cosmology, flrw.name)
     return {
-        "name": flrw.name
-        if flrw.name and flrw is getattr(cosmology, flrw.name, None)
-        else str(flrw),
+        "name": flrw.name if is_standard else str(flrw),
         "omega_m": flrw.Om0,
         "omega_lambda": flrw.Ode0,
         "expansion": {"omega_k": flrw.Ok0, "efunc": efunc},

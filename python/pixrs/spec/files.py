@@ -18,7 +18,7 @@ RESOLVED_VERSION = 1  # of the form in which a resolved spec is written
 # Comments, and perhaps a title, may stand above the opening brace.
 _JSON_START = re.compile(
     r"(?:\s++|(?://|#)[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)|(?P<title>[^\s{\[\"][^\n{\"]*+\n)){0,9999}+"
-    r"(?=[{\[])"
+    r"(?=\{(?!\\)|\[(?![^\W\d]))"
 )
 
 

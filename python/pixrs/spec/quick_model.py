@@ -16,18 +16,21 @@ from pixrs.arrays import Floats
 _TERMS = (
     (1, 0, 10.0),  # the isothermal sphere
     (1, 1, 10.0),  # the source position
-    (1, 2, 0.035),  # ellipticity
+    (1, 2, 0.045),  # ellipticity
     (2, 2, 0.03),  # shear
-    (0, 1, 0.012),  # an error in the centre
-    (0, 2, 0.003),  # a flattened core
-    (1, 3, 0.001),  # lopsidedness
-    (1, 4, 0.0015),  # boxy or discy shape
-    (3, 3, 0.001),  # a near neighbour
+    (0, 1, 0.008),  # an error in the centre
+    (0, 2, 0.0015),  # a flattened core
+    (1, 3, 0.0005),  # lopsidedness
+    (1, 4, 0.0007),  # boxy or discy shape
+    (3, 3, 0.0005),  # a near neighbour
 )
 _POWER, _ORDER, _WIDTH = np.array(_TERMS).T
-_POSITION_ERROR = 0.005
+_SECOND, _FOURTH = ([term[:2] for term in _TERMS].index((1, m)) for m in (2, 4))
+_FOURTH_OF_ELLIPSE = -0.45  # times the square of the second harmonic, for an isothermal one
+_PASSES = 3
+_POSITION_ERROR = 0.003
 _TIE = 0.015  # arrivals within this share of the longest delay cannot be told apart
-_CURVATURE_ERROR = 0.025
+_CURVATURE_ERROR = 0.015
 _SMALLEST_RADIUS = 0.02
 
 
@@ -53,10 +56,18 @@ def predict(positions: Floats, fitted: slice | list[int]) -> Prediction:
     design = deflection / _POSITION_ERROR
     target = np.concatenate([r[fitted, 0], 0 * r[fitted, 0]]) / _POSITION_ERROR
     covariance = np.linalg.inv(design.T @ design + np.eye(design.shape[1]))
-    best = covariance @ (design.T @ target)
+
+    # An elliptical galaxy has a fourth harmonic of its own, which matters where shear cancels
+    # the second. It depends on the ellipticity, and so takes a few passes.
+    expected = np.zeros(2 * len(_TERMS))
+    for _ in range(_PASSES):
+        best = covariance @ (design.T @ target + expected)
+        second = _WIDTH[_SECOND] * complex(*best[_SECOND :: len(_TERMS)])
+        fourth = _FOURTH_OF_ELLIPSE * second**2 / _WIDTH[_FOURTH]
+        expected[_FOURTH :: len(_TERMS)] = fourth.real, fourth.imag
 
     # A lens that the priors describe badly gets wider errors.
-    misfit = np.sum((design @ best - target) ** 2) + best @ best
+    misfit = np.sum((design @ best - target) ** 2) + np.sum((best - expected) ** 2)
     covariance *= max(1.0, misfit / max(1, len(target) - 3))
 
     potential, bend = columns(1), columns((_POWER - _ORDER**2) / r**2)

@@ -129,7 +129,8 @@ def _resolve_lens(lens: Lens, name: str, preset: Preset) -> ResolvedLens:
     )
     keys["shear"] = lens.shear and Shear.derived(**_stated(lens.shear))
     for key in ("point_masses", "isothermal_spheres"):
-        keys[key] = tuple(ResolvedMass.derived(**centered_keys(m, lens.center)) for m in keys[key])
+        centered = (centered_keys(mass, lens.center) for mass in getattr(lens, key))
+        keys[key] = tuple(ResolvedMass.derived(**mass) for mass in centered)
     return ResolvedLens.derived(**keys)
 
 

@@ -152,5 +152,5 @@ class ResolvedSpec(Spec):
 
     def source_factors(self, lens: Lens) -> Floats:
         """Each source's D_S/D_LS over that of the first."""
-        ratios = np.array([self.cosmology.distance_ratio(lens.z_lens, s.z) for s in lens.sources])
-        return ratios / float(ratios[0])
+        ratios = [self.cosmology.distance_ratio(lens.z_lens, s.z) for s in lens.sources]
+        return np.array([ratio / ratios[0] for ratio in ratios])

@@ -57,14 +57,15 @@ def embed(stars: StellarMap, lens: ResolvedLens, critical_density: float) -> Res
 def _resample(mass: Floats, steps: Floats, center: tuple[float, float], pixrad: int) -> Floats:
     """Share each pixel's mass among the lens's pixels, which are the unit of length here."""
     edges = np.arange(-pixrad, pixrad + 2) - 0.5
-    columns, rows = np.arange(mass.shape[1]) - center[0], np.arange(mass.shape[0]) - center[1]
+    columns: Floats = np.arange(mass.shape[1], dtype=float) - center[0]
+    rows: Floats = np.arange(mass.shape[0], dtype=float) - center[1]
 
     def shares(middles: Floats, step: float) -> Floats:
         below = np.clip((edges[:, None] - middles * step) / abs(step) + 0.5, 0, 1)
         return np.diff(below, axis=0)
 
     if abs(steps[0, 1]) + abs(steps[1, 0]) <= 1e-9 * abs(steps[0, 0]):
-        return shares(rows, steps[1, 1]) @ mass @ shares(columns, steps[0, 0]).T
+        return np.asarray(shares(rows, steps[1, 1]) @ mass @ shares(columns, steps[0, 0]).T)
 
     middles = steps @ np.array(np.meshgrid(columns, rows)).reshape(2, -1)
     near = np.abs(middles).max(axis=0) < edges[-1] + np.abs(steps).sum()
@@ -73,7 +74,8 @@ def _resample(mass: Floats, steps: Floats, center: tuple[float, float], pixrad: 
     within = (np.arange(cuts) + 0.5) / cuts - 0.5
     offsets = steps @ np.array(np.meshgrid(within, within)).reshape(2, -1)
     x, y = (middles[:, :, None] + offsets[:, None]).reshape(2, -1)
-    return np.histogram2d(y, x, [edges, edges], weights=np.repeat(weights / cuts**2, cuts**2))[0]
+    weights = np.repeat(weights / cuts**2, cuts**2)
+    return np.asarray(np.histogram2d(y, x, [edges, edges], weights=weights)[0])
 
 
 def _read(stars: StellarMap, lens: ResolvedLens) -> _Picture:

@@ -79,7 +79,7 @@ def number(
             value = parse_number(value)
         if isinstance(value, bool) or not isinstance(value, numbers.Real | float):
             raise ValueError(f"must be a number{f' ({unit})' * bool(unit)}, not {shown(given)}")
-        if not -limits.MAX_NUMBER <= value <= limits.MAX_NUMBER:
+        if not abs(value) <= limits.MAX_NUMBER:
             raise ValueError(f"must be a finite number of ordinary size, not {shown(value)}")
         value = float(value)
         if above is not None and value <= above:

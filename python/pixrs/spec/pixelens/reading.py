@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from pixrs.spec import limits
@@ -36,8 +37,10 @@ _KEYWORDS = ("object", *_ARGUMENTS, *_SYSTEMS)
 
 _HEAD = 2**18  # characters in which a keyword is looked for
 _WORD = re.compile(r"(?:#|//)[^\n]*|(?P<word>[^\s#]+)")
-_SIGNATURE = re.compile(
-    r"^[^\S\n]*+(object\s+\S|(symm\s+)?(pixrad|redshifts|zlens)\s+\d)", re.IGNORECASE | re.MULTILINE
+# Both are needed, since a table's first heading may be "object" too.
+_SIGNATURES = (
+    r"(?im)^[^\S\n]*+(object|symm|pixrad|redshifts|zlens)\s",
+    r"(?i)\b(pixrad|redshifts|double|quad|multi)\s++[+-]?\.?\d",
 )
 
 
@@ -81,7 +84,8 @@ class _SkipError(Exception):
 
 def is_pixelens(text: str) -> bool:
     """Whether `text` looks like PixeLens input."""
-    return bool(_SIGNATURE.search(plain(text.lstrip()[:_HEAD])))
+    head = plain(text.lstrip()[:_HEAD])
+    return all(re.search(signature, head) for signature in _SIGNATURES)
 
 
 def parse_pixelens(text: str, origin: str = "") -> PixelensInput:
@@ -267,7 +271,7 @@ class _Parser:
         if is_limit:
             self.caveats.append(
                 f"{place}: as in PixeLens, a delay above {LONGEST_EXACT_DELAY:g} days is only a "
-                "lower limit. To make it exact, convert the file and edit it."
+                "lower limit. A lens file from `pixrs convert` can state it exactly."
             )
 
     def finish(self) -> PixelensInput:
@@ -327,7 +331,8 @@ class _Parser:
                 'is not above "minsteep".'
             )
         # PixeLens lets lenses share a name.
-        twins = sum(other.word.text == lens.word.text for other in self.objects[: lens.path[1]])
+        earlier = takewhile(lambda other: other is not lens, self.objects)
+        twins = sum(other.word.text == lens.word.text for other in earlier)
         keys: dict[str, Any] = {
             "name": lens.word.text + f" ({twins + 1})" * bool(twins),
             "z_lens": lens.z_lens,

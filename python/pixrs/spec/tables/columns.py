@@ -18,11 +18,13 @@ from pixrs.spec.tables.headings import (
     Heading,
     Role,
     read_heading,
+    without_unit,
 )
 from pixrs.spec.tables.table import Row, Table
 from pixrs.spec.text import listing, may_be_thousands, parse_number, shown
 
 _BLANK = re.compile(r"(?i)[-.…·?*_ ]*|n/?a|#n/a|n\.a\.|nan|null|none|nodata|[cl]?dots|unknown")
+_LONGEST_NUMBER = 100
 _UNSIGNED = r"((?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)"
 _WITH_ERROR = re.compile(rf"(.*?\d\.?)\s*\(?(?:±|\+/?-)\s*{_UNSIGNED}\)?")
 _WITH_ERRORS = re.compile(rf"(.*?\d\.?)[\s(^_]*([+-]){_UNSIGNED}[\s/^_]*(?!\2)[+-]{_UNSIGNED}\)?")
@@ -135,10 +137,11 @@ class Columns:
         text = self.text(row, role).lstrip("≡=' ")
         if not text:
             return None
+        if len(text) > _LONGEST_NUMBER:
+            return Measure(self.fault(row, role, f"{shown(text)} is not a number"))
+        text = without_unit(text, self[role].unit or ("arcsec" if role in POSITIONS else "d"))
         words, scale = [text], 1.0
-        if len(text) > 100:
-            pass
-        elif match := _WITH_ERROR.fullmatch(text):
+        if match := _WITH_ERROR.fullmatch(text):
             words = [match[1], match[2], match[2]]
         elif match := _WITH_DIGITS.fullmatch(text):
             words, scale = [match[1], match[3], match[3]], 10.0 ** -len(match[2])
@@ -189,6 +192,8 @@ class Columns:
                 angle = self.required(row, role) * self.scale(role, _DEGREES_PER, "deg")
             else:
                 angle = parse_angle(text, hours=role is Role.RA and unit != "deg")
+                if role is Role.RA and angle < 24 and unit == "deg" and not {*text} & {*"hd°"}:
+                    raise ValueError(f"{shown(text)} looks like hours; take deg out of the heading")
             return angle if math.isnan(angle) else (v.RA if role is Role.RA else v.DEC).read(angle)
         except ValueError as error:
             return self.fault(row, role, str(error))

@@ -1,5 +1,6 @@
 """Tables held in Python: polars, pandas, astropy, or a dictionary of columns."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,10 +10,17 @@ from pixrs.spec.problems import Problems
 from pixrs.spec.tables.table import Row, Table, check_size
 from pixrs.spec.text import plain, shown
 
+_HEAD = 20_000
+_STANDARDS = {
+    "ECSV": "# %ECSV",
+    "IPAC": r"(\\.*\n)*\|.*\n\| *(char|int|long|double|real|float) *\|",
+}
+
 
 def split_frame(frame: Any, problems: Problems) -> Table:
     """The frame's cells as text, with any units moved into the headings."""
-    headings, columns = [], []
+    headings: list[str] = []
+    columns: list[list[str]] = []
     for name, column in _columns(frame, problems):
         if isinstance(column, str) or not hasattr(column, "__len__") or _is_scalar(column):
             problems.stop(f"column {shown(name)}", "must hold one value for each image")
@@ -26,14 +34,17 @@ def split_frame(frame: Any, problems: Problems) -> Table:
     return Table(headings, [row for row in rows if any(row.cells)])
 
 
-def split_ecsv(text: str, problems: Problems) -> Table:
-    """Astropy's own text format, which keeps the units in its comments."""
+def split_standard(text: str, problems: Problems) -> Table | None:
+    """A table in one of the formats that state their units, read by astropy; else None."""
+    kind = next((k for k, mark in _STANDARDS.items() if re.match(mark, text[:_HEAD])), None)
+    if kind is None:
+        return None
     from astropy.table import Table as AstropyTable
 
     try:
-        frame = AstropyTable.read(text.split("\n"), format="ascii.ecsv")
+        frame = AstropyTable.read(text.split("\n"), format=f"ascii.{kind.lower()}")
     except Exception as error:  # astropy and its YAML reader raise many kinds
-        problems.stop("", f"this is not a sound ECSV table: {shown(str(error))}")
+        problems.stop("", f"this is not a sound {kind} table: {shown(str(error))}")
     return split_frame(frame, problems)
 
 

@@ -123,6 +123,12 @@ def _role(words: list[str]) -> Role | None:
     return next((role for n in names for role in Role if re.fullmatch(role.value, n)), None)
 
 
+def without_unit(cell: str, unit: str) -> str:
+    """A number such as "49.5 days" without its unit, if that is the column's own."""
+    match = re.fullmatch(r"(.*\d) ?(\D{1,12})", cell)
+    return match[1] if match and [_UNITS.get(w) for w in _words(match[2])] == [unit] else cell
+
+
 def is_unit(text: str) -> bool:
     """Whether a cell names a unit and nothing else."""
     words = _words(text[:_LONGEST])

@@ -57,6 +57,8 @@ def split_table(lines: list[Line], problems: Problems) -> Table | None:
     cells = header.cells
     if delimiter == SPACES and any(_role(cell) is Role.RA for cell in cells):
         body = [(line, _with_whole_angles(row)) for line, row in body]
+    if delimiter == SPACES and [_role(cell) in POSITIONS for cell in cells[:2]] == [False, True]:
+        body = [(line, _with_whole_name(row)) for line, row in body]
     if header.delimiter == SPACES:
         cells = _joined(_joined(cells, 0), max((len(row) for _, row in body), default=0))
     if _lacks_first_heading(cells, body):
@@ -68,7 +70,19 @@ def split_table(lines: list[Line], problems: Problems) -> Table | None:
             headings[i] += f" ({unit.strip('()[]')})" * is_unit(unit)
     fitted = ((line, _fitted(line, row, cells, delimiter, problems)) for line, row in body)
     rows = [Row(line.place, texts) for line, texts in fitted if texts]
-    return Table(headings, rows, header.line.place, notes)
+    above = [line for line in lines if line.number < header.line.number]
+    return Table(headings, rows, header.line.place, notes, _units_in_prose(above, headings))
+
+
+def _units_in_prose(lines: list[Line], headings: list[str]) -> list[str]:
+    """A warning for each title or comment that names a unit which the headings lack."""
+    if any(h.unit for h in map(read_heading, headings) if h.role in POSITIONS):
+        return []
+    return [
+        f'Line {line.number} speaks of {unit[0]}, but only a unit in a heading counts: "x (mas)".'
+        for line in lines
+        if (unit := re.search(r"(?i)\b(mas|milliarcsec\w*|arcmin\w*|pixels)\b", line.text))
+    ]
 
 
 def _role(cell: Cell) -> Role | None:
@@ -110,9 +124,9 @@ def _joined(words: list[Cell], width: int) -> list[Cell]:
             both = Cell(f"{last.text} {word.text}", last.start, word.end)
             apart = {_role(last), _role(word)}
             if needed:
-                joins = _role(both) and (None in apart or last.text.lower() == "delta")
+                joins = bool(_role(both)) and (None in apart or last.text.lower() == "delta")
             else:
-                joins = _role(both) or apart == {None}
+                joins = bool(_role(both)) or apart == {None}
             if joins and word.start == last.end + 1 and len(cells) + len(words) - i > width:
                 cells[-1] = both
             else:
@@ -153,6 +167,13 @@ def _with_whole_angles(row: list[Cell]) -> list[Cell]:
     return row
 
 
+def _with_whole_name(row: list[Cell]) -> list[Cell]:
+    """A row in which a name such as "QSO A", before the position, is one cell."""
+    if len(row) < 4 or row[0].is_number or not re.fullmatch(r"[A-Z]\d?", row[1].text):
+        return row
+    return [Cell(f"{row[0].text} {row[1].text}", row[0].start, row[1].end), *row[2:]]
+
+
 def _lacks_first_heading(cells: list[Cell], body: _Body) -> bool:
     """Whether each row starts with a label that has no heading, as pandas and R print them."""
     if {len(row) for _, row in body} != {len(cells) + 1}:
@@ -165,7 +186,10 @@ def _lacks_first_heading(cells: list[Cell], body: _Body) -> bool:
 def _unit_cells(line: Line, delimiter: str) -> list[Cell]:
     if delimiter != SPACES:
         return split(line, delimiter)
-    return [Cell(word[0], *word.span()) for word in re.finditer(r"\S+", line.text.expandtabs())]
+    return [
+        Cell(word[0], *word.span())
+        for word in re.finditer(r"\([^)]*\)|\S+", line.text.expandtabs())
+    ]
 
 
 def _names_units(line: Line, delimiter: str) -> bool:

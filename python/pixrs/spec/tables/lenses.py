@@ -20,12 +20,12 @@ _CENTER = re.compile(
     r"(?:[ _]g)?|lens[ _]g|g \(.*\)"
 )
 _GALAXY = re.compile(r"(?i)(?:g|gal|galaxy|lens)[ _]?(\d|x|'|′)|sat(?:ellite)?|companion")
-_SUMMARY = re.compile(r"(?i)(?:grand )?totals?|sum|mean|average|median")
+_NO_IMAGE = re.compile(r"(?i)(?:grand )?totals?|sum|mean|average|median|source")
 _NUMBERED = re.compile(r"(\d+)(?:[.,_-]\w+|[a-zA-Z])\d*")  # 1.2 or 1b: source, then image
 _SAME_REDSHIFT = 0.01
 _CLUSTER_RADIUS = 8.0  # arcsec
 # A cluster is lumpy and has a flat core, unlike the galaxies that the priors describe.
-_CLUSTER = {"symmetric": False, "priors": {"min_steepness": 0.0, "ring_slope": None}}
+_CLUSTER = {"pixrad": 10, "symmetric": False, "priors": {"min_steepness": 0.0, "ring_slope": None}}
 
 
 class Given(NamedTuple):
@@ -53,13 +53,16 @@ class Assembler:
         self.columns, self.given, self.problems = columns, given, columns.problems
         self.lines: dict[KeyPath, str] = {}
         self.notes: list[str] = list(columns.table.notes)
-        self.doubts: list[str] = []
+        self.doubts: list[str] = list(columns.table.doubts)
 
     def say(self, note: str) -> None:
         self.notes.append(note)
 
     def name(self, row: Row) -> str:
-        return re.sub(r"(?i)^image (?=\S)", "", self.columns.text(row, Role.IMAGE))
+        """The row's name, without any mark of a footnote."""
+        return re.sub(
+            r"(?i)^image (?=\S)|(?<=\w)([*†‡]+|\^\w)$", "", self.columns.text(row, Role.IMAGE)
+        )
 
     def is_center(self, row: Row) -> bool:
         labels = (self.name(row), self.columns.text(row, Role.SOURCE))
@@ -68,9 +71,11 @@ class Assembler:
 
     def lenses(self) -> list[dict[str, Any]]:
         columns = self.columns
-        rows = [row for row in columns.table.rows if not _SUMMARY.fullmatch(self.name(row))]
-        if len(rows) < len(columns.table.rows):
-            self.say("A row of totals or means was left out.")
+        rows = [row for row in columns.table.rows if not _NO_IMAGE.fullmatch(self.name(row))]
+        if left := [
+            name for name in map(self.name, columns.table.rows) if _NO_IMAGE.fullmatch(name)
+        ]:
+            self.say(f"The row {listing(left)} is no image, and was left out.")
         if Role.SOURCE in columns and Role.LENS not in columns:
             # Systems that each have a galaxy are lenses, not sources.
             systems = _grouped(rows, lambda row: columns.text(row, Role.SOURCE)).values()
@@ -133,7 +138,9 @@ class Assembler:
             lens["center"] = dict(zip(("ra", "dec"), sky_center, strict=True))
         if positions and sum(math.hypot(*p) for p in positions) / len(positions) > _CLUSTER_RADIUS:
             lens |= _CLUSTER
-            self.say("This is the size of a cluster: it has no symmetry and no limit on its slope.")
+            self.say(
+                "At this size it is a cluster: it got a finer map, no symmetry, and any slope."
+            )
         lens["sources"] = [
             self.source(label, members, at, (*path, "sources", i), alone=len(systems) == 1)
             for i, (label, members) in enumerate(systems.items())

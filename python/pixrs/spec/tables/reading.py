@@ -11,13 +11,14 @@ from pixrs.spec import values as v
 from pixrs.spec.problems import Problems
 from pixrs.spec.resolution import with_orders_found
 from pixrs.spec.tables.columns import Columns
-from pixrs.spec.tables.frames import split_ecsv, split_frame
+from pixrs.spec.tables.frames import split_frame, split_standard
 from pixrs.spec.tables.headings import has_positions, read_heading
 from pixrs.spec.tables.layout import split_table
 from pixrs.spec.tables.lenses import Assembler, Given
 from pixrs.spec.tables.lenstool import has_reference, looks_like_lenstool, split_lenstool
 from pixrs.spec.tables.lines import lines_of
 from pixrs.spec.tables.placing import Point
+from pixrs.spec.tables.sideways import split_sideways
 from pixrs.spec.tables.table import Table
 from pixrs.spec.text import listing, printable, read_text
 from pixrs.spec.types import Center, Spec
@@ -103,11 +104,15 @@ def convert_table(
 
 def _split_text(text: str, problems: Problems) -> Table:
     lines = lines_of(text, problems)
-    if text.startswith("# %ECSV"):
-        return split_ecsv(text, problems)
-    if not has_reference(lines) and (table := split_table(lines, problems)):
+    if has_reference(lines):
+        return split_lenstool(lines, problems)
+    if (
+        table := split_standard(text, problems)
+        or split_table(lines, problems)
+        or split_sideways(lines)
+    ):
         return table
-    if has_reference(lines) or looks_like_lenstool(lines):
+    if looks_like_lenstool(lines):
         return split_lenstool(lines, problems)
     problems.stop("", _NO_POSITIONS if lines else "the file is empty")
 

@@ -22,6 +22,7 @@ class Table:
     rows: list[Row]
     place: str = ""  # of the headings
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # guesses that the user should check
     origin: tuple[float, float] | None = None  # RA and Dec from which offsets are measured
 
 
