@@ -165,6 +165,17 @@ def test_a_run_outlives_all_its_workers_and_supplies_a_new_one_once(running, mon
 
 
 @pytest.mark.slow
+def test_a_worker_without_pixrs_is_refused_whenever_it_joins(tmp_path, monkeypatch):
+    (tmp_path / "pixrs.py").write_text("raise ImportError('not here')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with Cluster(tmp_path) as cluster:
+        monkeypatch.setattr(dask.DaskPool, "waiting", lambda _: cluster.scale(1))
+        for message in ("Install this version of pixrs on every worker", "has no pixrs"):
+            with pytest.raises(pixrs.PixrsError, match=message):
+                pixrs.fit(small_spec(), executor=cluster.client)
+
+
+@pytest.mark.slow
 def test_a_lost_scheduler_is_a_clear_error_that_keeps_the_models(tmp_path):
     with Cluster(tmp_path) as cluster:
         cluster.scale(1)

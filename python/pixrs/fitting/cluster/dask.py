@@ -73,13 +73,20 @@ class DaskPool(Pool):
         if client.asynchronous:
             raise SpecError("executor: give a Dask client that was made with asynchronous=False")
 
-        # Nested, so that it is sent whole, and runs on a worker that has no pixrs.
+        # These two are nested so that they are sent whole. A worker that has no pixrs can then
+        # say so, rather than die of a message that it cannot unpickle.
+        def work(*arguments: Any) -> object:
+            from pixrs.fitting.cluster.worker import work
+
+            return work(*arguments)
+
         def version() -> str | None:
             try:
                 return str(__import__("pixrs").__version__)
             except ImportError:
                 return None
 
+        self._work = work
         for address, theirs in client.run(version, on_error="ignore").items():
             worker.require_version(theirs, _core.__version__, f"the worker at {address}")
         self.threads = sum(client.nthreads().values()) or 1

@@ -34,6 +34,7 @@ class Pool:
         self._run = os.urandom(16).hex()
         self._calls = count()
         self._parcel = b""
+        self._work: Callable[..., object] = worker.work
         # Only a first guess, which the standard pools allow. Replies show the true number.
         self.threads: int = getattr(executor, "_max_workers", None) or 1
 
@@ -77,6 +78,6 @@ class Pool:
 
     def _send(self, task: bytes, parcel: bytes | None, **options: object) -> Future:
         future: Future = self._executor.submit(
-            worker.work, _core.__version__, self._run, task, parcel, next(self._calls), **options
+            self._work, _core.__version__, self._run, task, parcel, next(self._calls), **options
         )
         return future

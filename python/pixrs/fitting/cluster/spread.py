@@ -35,6 +35,7 @@ class Spread:
     def __init__(self, executor: object, tell: Callable[[str], None]) -> None:
         self._pool = _open_pool(executor, tell)
         self._open: dict[int, _Task] = {}
+        self._open_samples = 0
         self._accepted = 0
         self._ended: SimpleQueue[int] = SimpleQueue()
         self._size = 1
@@ -68,12 +69,16 @@ class Spread:
     def _fill(self, sampler: Sampler, total: int) -> bool:
         """Open as many tasks as there is room for, and say whether any is open."""
         while len(self._open) < self._pool.window(self._result_bytes):
-            if (task := sampler.next_task(total, self._size)) is None:
+            # Tasks shrink toward the end of the run, so that the workers finish together.
+            left = total - sampler.made - self._open_samples
+            size = min(self._size, max(left // self._pool.threads // 2, self._size // 4, 1))
+            if (task := sampler.next_task(total, size)) is None:
                 break
             rank, pickled = self._accepted + len(self._open), pickle.dumps(task)
             with _failures():
-                self._open[rank] = _Task(pickled, self._size, self._pool.submit(pickled, rank))
+                self._open[rank] = _Task(pickled, size, self._pool.submit(pickled, rank))
                 self._watch(rank)
+            self._open_samples += size
         return bool(self._open)
 
     def _watch(self, rank: int) -> None:
@@ -103,6 +108,7 @@ class Spread:
             task.ended = True
 
     def _learn(self, reply: Reply, size: int) -> None:
+        self._open_samples -= size
         self._size = next_size(size, reply.seconds, self._pool.task_seconds)
         self._result_bytes = reply.result.nbytes * self._size // size
         self._threads.add(reply.thread)
