@@ -24,7 +24,7 @@ import io, sys, numpy, matplotlib.figure
 for _ in range(int(sys.argv[1])):
     figure = matplotlib.figure.Figure((3.5, 3.05))
     figure.colorbar(figure.add_subplot().imshow(numpy.eye(17)))
-    figure.savefig(io.BytesIO(), format="webp", dpi=200)
+    figure.savefig(io.BytesIO(), format="webp", dpi=170)
 """
 
 

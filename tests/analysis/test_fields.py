@@ -54,7 +54,9 @@ def test_a_lattice_has_the_exact_fields(lens, copies, symmetric):
         "deflection": models.alpha(*lattice.points, source),
         "hessian": [xx, xy, yy],
     }.items():
-        np.testing.assert_allclose(lattice.field(name, models, source), exact, atol=1e-9)
+        precision = 1e-5 if lattice._tabulate else 1e-9
+        found = lattice.field(name, models, source)
+        np.testing.assert_allclose(found, exact, atol=precision, rtol=precision)
 
 
 @pytest.mark.parametrize("external", [True, False])

@@ -85,7 +85,7 @@ def test_printed_intervals_are_percentiles_of_the_models(page, fitted):
     ]:
         cells = rows(page, section)[label]
         place = next(n for n, cell in enumerate(cells) if " to " in cell)
-        printed = [cells[place - 1], *cells[place].split(" to ")]
+        printed = [cells[0 if section == "#result" else place - 1], *cells[place].split(" to ")]
         decimals = len(printed[0].partition(".")[2])
         assert printed == [f"{q:.{decimals}f}" for q in np.percentile(values, [50, 16, 84])]
 

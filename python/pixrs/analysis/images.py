@@ -140,10 +140,12 @@ class _Rays:
 
     def _field(self, name: str, model: Ints, theta: Floats) -> Floats:
         unknowns, masses = self.lens._unknowns, self.lens._masses
-        parts = [
-            np.einsum("...pn,pn->...p", getattr(unknowns, name)(theta[rows]), masses[model[rows]])
-            for rows in batches(len(model), masses.shape[1])
-        ]
+        parts = []
+        for rows in batches(len(model), masses.shape[1]):
+            # The listed images are the same points in every model.
+            z, which = np.unique(theta[rows] @ np.array([1, 1j]), return_inverse=True)
+            operator = getattr(unknowns, name)(np.column_stack([z.real, z.imag]))[..., which, :]
+            parts.append(np.einsum("...pn,pn->...p", operator, masses[model[rows]]))
         field: Floats = np.concatenate(parts, axis=-1) / unknowns.source_factors[self.source]
         return field
 

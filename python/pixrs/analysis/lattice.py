@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from contourpy import contour_generator
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft
 
 from pixrs.arrays import Floats
@@ -18,6 +19,7 @@ from pixrs.spec import ResolvedLens
 Field = Literal["potential", "deflection", "hessian"]
 
 # For many models, one matrix product beats an FFT for each, so long as the matrix is small.
+# It is in single precision, which is enough for pictures and first guesses.
 _MANY_MODELS = 16
 _LARGEST_TABLE = 2**23
 
@@ -70,7 +72,7 @@ class Lattice:
         """(components, models, y, x): the field of all the masses."""
         masses = lens._masses / float(self._unknowns.source_factors[source])
         if self._tabulate:
-            field = masses @ self._table(name)
+            field = (masses.astype(np.float32) @ self._table(name)).astype(float)
         else:
             field = masses[:, self._unknowns.kappa.stop :] @ self._external(name)
             field += self.of_map(name, lens, source).reshape(field.shape)
@@ -112,16 +114,18 @@ class Lattice:
         others = (getattr(other, name)(points) for other in self._unknowns.components[1:])
         return np.dstack([np.zeros((*shape, 0)), *(o.reshape(*shape, -1) for o in others)]).mT
 
-    def _make_table(self, name: Field) -> Floats:
+    def _make_table(self, name: Field) -> NDArray[np.float32]:
         """(components, masses, points): each pixel's row is a window on the kernel."""
         grid = self._unknowns.grid
-        windows = sliding_window_view(self._kernel(name), self.points.shape[1:], (1, 2))
+        kernel = self._kernel(name).astype(np.float32)
+        windows = sliding_window_view(kernel, self.points.shape[1:], (1, 2))
         windows = windows[:, :: self._fineness, :: self._fineness]
         i, j = grid.pixels.T
         table = windows[:, grid.pixrad - j, grid.pixrad - i]
         if grid.symmetric:
             table[:, 1:] += windows[:, grid.pixrad + j[1:], grid.pixrad + i[1:]]
-        return np.hstack([table.reshape(len(table), len(grid), -1), self._external(name)])
+        parts = [table.reshape(len(table), len(grid), -1), self._external(name)]
+        return np.hstack(parts, dtype=np.float32)
 
 
 def zero_contours(values: Floats) -> list[Floats]:

@@ -27,7 +27,7 @@ _MARGINS = {
     MAP: {"left": 0.135, "right": 0.8, "bottom": 0.12, "top": 0.93},
     CHART: {"left": 0.15, "right": 0.87, "bottom": 0.14, "top": 0.86},
 }
-_DPI = 200
+_DPI = 170
 _ENCODING = {"webp": {"quality": 88, "method": 1}, "png": {}}
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 
 from pixrs.presentation.text import printable
 
+_CELL = "padding:.15em .6em;text-align:"  # Inline, since a notebook has no style sheet of ours.
+
 
 class Markup(str):
     """Text that is HTML already."""
@@ -38,7 +40,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 
     def line(kind: str, cells: Sequence[str]) -> Markup:
         sides = ("left" if number < left else "right" for number in range(len(cells)))
         pairs = zip(cells, sides, strict=True)
-        return tag("tr", *(tag(kind, cell, style=f"text-align:{side}") for cell, side in pairs))
+        return tag("tr", *(tag(kind, cell, style=_CELL + side) for cell, side in pairs))
 
     head = [tag("thead", line("th", headers))] if headers else []
     return tag("table", *head, tag("tbody", *(line("td", row) for row in rows)))

@@ -1,4 +1,4 @@
-"""What Jupyter shows of an ensemble or a lens. The notebook's own style sets the tables."""
+"""What Jupyter shows of an ensemble or a lens."""
 
 from collections.abc import Iterable
 
@@ -16,8 +16,7 @@ from pixrs.presentation.text import counted
 def ensemble_html(ensemble: Ensemble) -> str:
     result, (subject, origin) = Result.of(ensemble), title(ensemble)
     maps = lens_plates(ensemble.lenses[0]) if len(ensemble.lenses) == 1 else ()
-    return tag(
-        "div",
+    return _cell(
         tag("p", tag("b", subject), f": {origin}"),
         *hubble_parts(ensemble, result),
         _row(*_figures([*ensemble_plates(ensemble), *maps], "hubble_time", "mass_map")),
@@ -28,8 +27,7 @@ def ensemble_html(ensemble: Ensemble) -> str:
 
 def lens_html(lens: LensModels) -> str:
     plates = [*lens_plates(lens), *source_plates(lens, 0)]
-    return tag(
-        "div",
+    return _cell(
         tag("p", tag("b", lens.name), f": {counted(len(lens), 'model')}"),
         _row(*_figures(plates, *ESSENTIAL)),
         _row(tables.mass_table(lens), tables.delays_table(lens, 0)),
@@ -38,6 +36,11 @@ def lens_html(lens: LensModels) -> str:
 
 def _figures(plates: Iterable[Plate], *names: str) -> list[Markup]:
     return [drawn(plate, "png", width=380) for plate in plates if plate.name in names]
+
+
+def _cell(*children: Markup) -> Markup:
+    """The classes keep MathJax from typesetting a name that has dollar signs."""
+    return tag("div", *children, class_="tex2jax_ignore mathjax_ignore")
 
 
 def _row(*children: Markup) -> Markup:

@@ -17,7 +17,7 @@ from pixrs.presentation.intervals import plus_minus
 from pixrs.presentation.plots.catalogue import ensemble_plates, lens_plates, source_plates
 from pixrs.presentation.progress import progress_bar
 from pixrs.presentation.report import tables
-from pixrs.presentation.report.figures import captioned
+from pixrs.presentation.report.figures import ESSENTIAL, captioned
 from pixrs.presentation.report.markup import Markup, encoded, join, prose, table, tag
 from pixrs.presentation.report.result import hubble_parts, remarks
 from pixrs.presentation.report.viewer import palette, viewer
@@ -95,7 +95,7 @@ def _result(ensemble: Ensemble) -> Markup:
         *headline,
         *hubble_parts(ensemble, result),
         *remarks(result),
-        tag("div", *captioned(ensemble_plates(ensemble)), class_="figures"),
+        _grid(captioned(ensemble_plates(ensemble))),
         *(overview if len(ensemble.lenses) > 1 else []),
         tag("h3", "Diagnostics"),
         tag("div", table([], diagnostics(ensemble, result), left=2), class_="tables wordy"),
@@ -105,8 +105,9 @@ def _result(ensemble: Ensemble) -> Markup:
 def _lens(lens: LensModels, advance: Callable[[int], None], *, brief: bool) -> Markup:
     plates = [*lens_plates(lens), *source_plates(lens, 0)]
     figures = captioned(plates, brief=brief)
+    beside, below = figures[: len(ESSENTIAL)], figures[len(ESSENTIAL) :]
     mass = tag("div", tables.mass_table(lens), class_="tables")
-    overview = tag("div", mass, tag("div", *figures, class_="figures"), class_="overview")
+    overview = join(tag("div", mass, _grid(beside), class_="overview"), _grid(below))
     advance(1)
     numbers = spread_over(len(lens), _MOST_SINGLE_MODELS)
     singles, found, sources = lens[numbers], [], []
@@ -141,7 +142,7 @@ def _source(lens: LensModels, number: int, extra_images: str, figures: list[Mark
         tag("summary", f"{name} (z = {source.z:g})"),
         tag("div", *listed, class_="tables"),
         tag("p", extra_images),
-        tag("div", *figures, class_="figures"),
+        _grid(figures),
         **({"open": ""} if number < 2 else {}),
     )
 
@@ -151,7 +152,7 @@ def _extra_images(lens: LensModels, source: int, found: FoundImages) -> str:
     return (
         f"In {count:,} of {counted(len(lens), 'model')} ({100 * count / len(lens):.0f} %) there "
         f"is a further image, with at least {100 * BRIGHT:.0f} % of the flux of the faintest one "
-        "listed."
+        "listed. Images within a pixel of a listed one, or in the central pixel, are not counted."
     )
 
 
@@ -163,6 +164,10 @@ def _input(ensemble: Ensemble) -> Markup:
         tag("p", "This is the lens file with every default filled in."),
         tag("pre", format_spec(ensemble.spec)),
     )
+
+
+def _grid(figures: list[Markup]) -> Markup:
+    return tag("div", *figures, class_="figures") if figures else Markup()
 
 
 def _resource(name: str) -> Markup:

@@ -10,18 +10,18 @@ from pixrs.arrays import Floats
 from pixrs.ensemble import Ensemble, LensModels
 from pixrs.presentation.intervals import exact, median_and_range
 from pixrs.presentation.report.markup import Markup, join, table, tag
+from pixrs.presentation.summary import _estimate_row as estimate_row
 
 SPREAD = ["median", "68 % interval"]
 _SIGNS = {"arcsec": "″", "deg": "°"}
 
 
 def hubble_table(result: Result) -> Markup:
-    rows = []
-    for name, estimate in (("H₀ (km/s/Mpc)", result.h0), ("Hubble time (Gyr)", result.hubble_time)):
-        median, interval = median_and_range(estimate)
-        decimals = len(median.partition(".")[2])
-        rows.append([name, median, interval, f"{estimate.peak:.{decimals}f}"])
-    return table(["", *SPREAD, "peak"], rows)
+    rows = [
+        estimate_row("H₀ (km/s/Mpc)", result.h0),
+        estimate_row("Hubble time (Gyr)", result.hubble_time),
+    ]
+    return table(["", "median", "peak", SPREAD[1]], rows)
 
 
 def lenses_table(ensemble: Ensemble) -> Markup:
