@@ -124,8 +124,8 @@ class Lattice:
         table = windows[:, grid.pixrad - j, grid.pixrad - i]
         if grid.symmetric:
             table[:, 1:] += windows[:, grid.pixrad + j[1:], grid.pixrad + i[1:]]
-        parts = [table.reshape(len(table), len(grid), -1), self._external(name)]
-        return np.hstack(parts, dtype=np.float32)
+        pixels = table.reshape(len(table), len(grid), -1)
+        return np.hstack([pixels, self._external(name).astype(np.float32)])
 
 
 def zero_contours(values: Floats) -> list[Floats]:

@@ -88,7 +88,8 @@ def _applied(lens: LensModels, operator: Floats) -> Floats:
 
 
 def _on_circles(radii: Floats) -> Floats:
-    return np.multiply.outer(radii, _CIRCLE).reshape(-1, 2)
+    points: Floats = np.multiply.outer(radii, _CIRCLE).reshape(-1, 2)
+    return points
 
 
 def _over_pixels(

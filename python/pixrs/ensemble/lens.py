@@ -81,7 +81,8 @@ class LensModels(LensFields):
     @property
     def point_mass_radii(self) -> Floats:
         """(models, point masses): the Einstein radius of each."""
-        return np.sqrt(self._points[:, self._unknowns.point_masses].clip(0) / np.pi)
+        radii: Floats = np.sqrt(self._points[:, self._unknowns.point_masses].clip(0) / np.pi)
+        return radii
 
     @property
     def isothermal_sphere_radii(self) -> Floats:

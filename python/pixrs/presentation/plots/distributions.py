@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from numpy.typing import ArrayLike, NDArray
 
 from pixrs.analysis.pairs import ImagePair, image_pairs
@@ -28,7 +29,7 @@ from pixrs.presentation.plots.style import (
     Size,
     axes_or_new,
     literal,
-    new_figure,
+    panels_or_new,
     round_locator,
     round_ticks,
 )
@@ -68,13 +69,10 @@ def delay_histograms(
     lens = one_lens(lens)
     number = lens._source_index(source)
     pairs = drawn_pairs(lens, number)
-    if axes is None:
-        rows, columns, size = delays_layout(len(pairs))
-        axes = new_figure(size).subplots(rows, columns, squeeze=False)
-    panels: list[Axes] = list(np.ravel(axes))
-    if len(panels) < len(pairs):
-        raise SpecError(f"{len(pairs)} delays need as many axes, not {len(panels)}")
-    for ax, pair in zip(panels, pairs, strict=False):
+    if not pairs:
+        raise SpecError(f"{lens.name}: that source has one image, and so no delays")
+    axes, panels = panels_or_new(axes, len(pairs), "delays", *delays_layout(len(pairs)))
+    for ax, pair in zip(panels, pairs, strict=True):
         measured = pair.stated is not None and pair.stated.exact
         hidden = _histogram(ax, pair.days, fixed=pair.fixed, line=ACCENT if measured else INK)
         ax.set_xlim(ax.get_xlim())
@@ -86,8 +84,6 @@ def delay_histograms(
         ax.set_yticks([])
         lines = [f"${_math(pair.days, fixed=pair.fixed)}$", *["measured"] * measured]
         _corner_text(ax, "\n".join(lines + [f"{hidden:,} off the scale"] * bool(hidden)), pair.days)
-    for ax in panels[len(pairs) :]:
-        ax.set_visible(False)
     which = f", source {literal(lens.spec.sources[number].name)}" * (len(lens.spec.sources) > 1)
     panels[0].set_title(literal(lens.name, 24) + which, loc="left")
     return axes
@@ -218,6 +214,7 @@ def _scatter_times(ax: Axes, x: Floats, times: Floats) -> None:
 
 def _h0_axis(ax: Axes, side: Literal["top", "right"]) -> None:
     """Mark round values of H0 opposite an axis of Hubble time."""
+    axis: Axis
     if side == "top":
         ax.tick_params(which="both", top=False)
         (low, high), axis = (
@@ -237,4 +234,5 @@ def _h0_axis(ax: Axes, side: Literal["top", "right"]) -> None:
 
 def _reciprocal(values: ArrayLike) -> Floats:
     """H0 from a Hubble time, or the reverse. matplotlib tries zero."""
-    return H0_TIMES_HUBBLE_TIME / np.asarray(values, dtype=float).clip(1e-9)
+    converted: Floats = H0_TIMES_HUBBLE_TIME / np.asarray(values, dtype=float).clip(1e-9)
+    return converted

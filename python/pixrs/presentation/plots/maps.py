@@ -17,7 +17,6 @@ from pixrs.analysis.statistics import is_constant
 from pixrs.arrays import Floats
 from pixrs.ensemble import LensModels
 from pixrs.ensemble.selection import spread_over
-from pixrs.errors import SpecError
 from pixrs.presentation.plots import sky
 from pixrs.presentation.plots.sky import OneLens, one_lens
 from pixrs.presentation.plots.style import (
@@ -26,7 +25,7 @@ from pixrs.presentation.plots.style import (
     PALE,
     Size,
     literal,
-    new_figure,
+    panels_or_new,
     plain_log_ticks,
 )
 from pixrs.presentation.text import counted, figure
@@ -95,22 +94,15 @@ def gallery(
     room = GALLERY if axes is None else np.size(axes)
     chosen = spread_over(len(lens), room).tolist() if models is None else list(models)
     kappa = lens[chosen].kappa
-    if axes is None:
-        rows, columns, size = gallery_layout(len(chosen))
-        axes = new_figure(size).subplots(rows, columns, squeeze=False)
-    panels: list[Axes] = list(np.ravel(axes))
-    if len(panels) < len(chosen):
-        raise SpecError(f"{len(chosen)} models need as many axes, not {len(panels)}")
+    axes, panels = panels_or_new(axes, len(chosen), "models", *gallery_layout(len(chosen)))
     scale = mass_scale(lens, kappa)
-    for ax, model, values in zip(panels, chosen, kappa, strict=False):
+    for ax, model, values in zip(panels, chosen, kappa, strict=True):
         sky.sky_axes(ax, lens.spec, field_of_view(lens.spec)).label_outer()
         ax.locator_params(nbins=4)
         shown = _pixels(ax, lens, values.clip(scale.vmin), MASS_COLOURS, scale)
         sky.mark_images(ax, lens.spec, small=True)
         h0 = "" if is_constant(lens.h0) else f": $H_0$ = {figure(lens.h0[model])}"
         ax.set_title(f"model {model % len(lens)}{h0}", fontsize="medium", pad=3)
-    for ax in panels[len(chosen) :]:
-        ax.set_visible(False)
     label = f"{KAPPA_LABEL} of {literal(lens.name)}"
     bar = panels[0].figure.colorbar(
         shown, ax=panels, label=label, extend=_beyond(kappa, scale), aspect=35, pad=0.02

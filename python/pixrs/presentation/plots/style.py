@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import NDArray
 
 from pixrs.arrays import Floats
 from pixrs.atomic import atomic_write, check_writable
@@ -96,10 +97,24 @@ def check_figure_path(path: Path) -> str:
 
 def axes_or_new(ax: Axes | None, size: Size = CHART) -> Axes:
     """The caller's axes, or those of a new pyplot figure, which a notebook will show."""
-    return ax or new_figure(size).add_subplot()
+    return ax or _new_figure(size).add_subplot()
 
 
-def new_figure(size: Size) -> Figure:
+def panels_or_new(
+    axes: NDArray[np.object_] | None, count: int, noun: str, rows: int, columns: int, size: Size
+) -> tuple[NDArray[np.object_], list[Axes]]:
+    """The caller's array of axes or a new one, and its first `count`. The rest are hidden."""
+    if axes is None:
+        axes = _new_figure(size).subplots(rows, columns, squeeze=False)
+    panels: list[Axes] = list(np.ravel(axes))
+    if len(panels) < count:
+        raise SpecError(f"{count} {noun} need as many axes, not {len(panels)}")
+    for spare in panels[count:]:
+        spare.set_visible(False)
+    return axes, panels[:count]
+
+
+def _new_figure(size: Size) -> Figure:
     from matplotlib import pyplot
 
     return pyplot.figure(figsize=(1.4 * size[0], 1.4 * size[1]), layout="compressed")
