@@ -1,6 +1,8 @@
 """JSON as it gets saved and typed, and what is promised of the files that pixrs writes."""
 
 import json
+import subprocess
+import sys
 
 import pixrs
 import pytest
@@ -118,3 +120,14 @@ def test_a_resolved_file_outlives_its_preset_and_the_order_finder(monkeypatch):
     assert parse_spec(json.dumps(data)).to_dict() == spec.to_dict()
     del data["resolved"]
     assert resolve(parse_spec(json.dumps(data))).lenses[0].priors.max_kappa == 3
+
+
+def test_reading_a_lens_loads_nothing_slow():
+    script = (
+        "import sys; from pixrs.spec import *; review(resolve(read_spec(sys.argv[1])));"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script, example("b1115")], text=True)
+    slow = {"astropy", "scipy", "polars", "pixrs.spec.tables", "pydantic.plugin._loader"}
+    assert "pydantic" in loaded.split()
+    assert slow.isdisjoint(loaded.split())

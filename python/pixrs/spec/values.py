@@ -5,7 +5,7 @@ import numbers
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, cast, get_args
 
 import numpy as np
 from pydantic_core import core_schema
@@ -79,7 +79,7 @@ def number(
             value = parse_number(value)
         if isinstance(value, bool) or not isinstance(value, numbers.Real | float):
             raise ValueError(f"must be a number{f' ({unit})' * bool(unit)}, not {shown(given)}")
-        if not abs(value) <= limits.MAX_NUMBER:
+        if not abs(cast(float, value)) <= limits.MAX_NUMBER:
             raise ValueError(f"must be a finite number of ordinary size, not {shown(value)}")
         value = float(value)
         if above is not None and value <= above:
