@@ -39,7 +39,7 @@ def radial_profile(
     if quantity == "enclosed_mass":
         power = int(np.log10(max(levels[2].max(), 1)))
         levels, label = levels / 10.0**power, label % power
-        ax.set_ylim(0, 1.05 * min(levels[4].max(), 1.5 * levels[3].max()))
+        ax.set_ylim(0, 1.05 * min(levels[4].max(), 1.5 * levels[3].max()) or 1.0)
     else:
         high = 1.3 * levels[4].max() or 1.0
         low = max(levels[1].min() / 1.6, high / 2000)
