@@ -3,14 +3,14 @@
 
 use super::vector::dot;
 use super::{Isa, kernel};
-use crate::matrix::Matrix;
+use crate::matrix::{LINE, Matrix};
 use crate::polytope::Row;
 use pulp::Simd;
 use rayon::prelude::*;
 use std::array::{from_fn, from_mut};
 
 /// How many edges are updated side by side, to hide the latency of their sums.
-const GROUP: usize = 4;
+const GROUP: usize = 2;
 
 /// The numbers in the smallest tableau whose pivot takes long enough to share between threads.
 pub const PARALLEL_FROM: usize = 1 << 19;
@@ -103,22 +103,25 @@ fn update<S: Simd, const N: usize>(
             }
         }
     }
-    let terms = S::as_simd_f64s(exchange.edge).0;
-    let edges = edges.map(|edge| S::as_mut_simd_f64s(edge).0);
-    let mut multiples = [simd.splat_f64s(0.0); N];
-    let mut sums = multiples;
-    for k in 0..N {
-        multiples[k] = simd.splat_f64s(-factors[k]);
-    }
+    // A cache line at a time, with a sum for each of its vectors.
+    let (terms, vectors) = (exchange.edge.as_chunks::<LINE>().0, LINE / S::F64_LANES);
+    let mut sums = [[simd.splat_f64s(0.0); LINE]; N];
+    let edges = edges.map(|edge| &mut edge.as_chunks_mut::<LINE>().0[..terms.len()]);
     for (i, &term) in terms.iter().enumerate() {
         for k in 0..N {
-            let value = simd.mul_add_e_f64s(multiples[k], term, edges[k][i]);
-            edges[k][i] = value;
-            sums[k] = simd.mul_add_e_f64s(value, value, sums[k]);
+            let (line, multiple) =
+                (S::as_mut_simd_f64s(&mut edges[k][i]).0, simd.splat_f64s(-factors[k]));
+            for v in 0..vectors {
+                line[v] = simd.mul_add_e_f64s(multiple, S::as_simd_f64s(&term).0[v], line[v]);
+                sums[k][v] = simd.mul_add_e_f64s(line[v], line[v], sums[k][v]);
+            }
         }
     }
     for k in 0..N {
         gains[k] -= factors[k] * exchange.gain;
-        squares[k] = simd.reduce_sum_f64s(sums[k]);
+        for v in 1..vectors {
+            sums[k][0] = simd.add_f64s(sums[k][0], sums[k][v]);
+        }
+        squares[k] = simd.reduce_sum_f64s(sums[k][0]);
     }
 }
