@@ -2,7 +2,6 @@ import warnings
 
 import numpy as np
 import pytest
-
 from pixrs.analysis.convergence import Convergence
 
 

@@ -1,17 +1,16 @@
 """The uniform sampler against known distributions, with Algorithm S as the negative control."""
 
 import numpy as np
+import pixrs
 import pytest
 from helpers.highs import worst_miss
 from helpers.lenses import example
-from scipy import stats
-
-import pixrs
 from pixrs.analysis.convergence import Convergence
 from pixrs.constraints.polytope import Polytope
 from pixrs.fitting.problem import prepare
 from pixrs.solver import start_sampler
 from pixrs.solver.generic import linprog_polytope
+from scipy import stats
 
 SAMPLES = 4000
 FREE = (None, None)
@@ -149,6 +148,11 @@ def test_unknowns_in_any_units(units):
     assert follows(draw(None, None, [1 / units], [1]) / units, stats.beta(1, 6))
 
 
+def test_units_whose_squares_overflow():
+    points = draw(None, None, bounds=[(0, 1e200), (0, 1e-200)])
+    assert follows(points / [1e200, 1e-200], stats.uniform)
+
+
 def test_a_box_far_from_the_origin():
     assert follows(draw(None, None, bounds=[(1e6, 1e6 + 1)] * 3), stats.uniform(1e6, 1))
 
@@ -171,9 +175,9 @@ def test_quantiles_of_h0_agree_with_hopsy():
     peer = pytest.importorskip("helpers.hopsy_peer")
     polytope = prepare(example("b1115")).polytope
     problem = peer.rounded_problem(polytope.blocks[0])
-    theirs = next(peer.shared_unknown(problem, "coordinate hit-and-run", 1500, 5000))[100:]
+    theirs = next(peer.shared_unknown(problem, "billiard", 6000, 1, step=20))[100:]
     effective = Convergence.of(theirs).ess_bulk
-    assert effective > 500
+    assert effective > 1000
 
     levels = np.array([0.05, 0.16, 0.5, 0.84, 0.95])
     error = np.sqrt(levels * (1 - levels) * (1 / effective + 2 / SAMPLES))

@@ -5,11 +5,10 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pixrs
 import pytest
 from helpers.checker import assert_models_fit
 from helpers.lenses import double, quad, spec_of
-
-import pixrs
 from pixrs.fitting.problem import prepare
 from pixrs.solver.uniform import Uniform
 

@@ -64,7 +64,7 @@ impl<'a> Part<'a> {
     }
 
     pub fn position(&self) -> &[f64] {
-        &self.rest.point
+        &self.rest.point[..self.table.frame.axes.nrows()]
     }
 
     /// Starts a flight, with as many components of the velocity as the block has axes of its own.

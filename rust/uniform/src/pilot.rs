@@ -50,13 +50,15 @@ impl Pilot {
         let mut burn_in = 0;
         for spacing in (0..ROUNDS).map(|round| LAGS.pow(round)) {
             let tracks: Vec<_> = (chains.par_iter_mut())
-                .map(|(ball, stream)| track(polytope, ball, stream, spacing, stop))
+                .map(|(ball, stream)| track(ball, stream, spacing, stop))
                 .collect::<Result<_>>()?;
             burn_in += (DROPPED + RECORDS) * spacing;
-            let shape = (CHAINS, RECORDS, polytope.size());
+            let shape = (CHAINS, RECORDS, tracks[0].len() / RECORDS);
             let records = Array3::from_shape_vec(shape, tracks.concat()).expect("equal tracks");
             if let Some(lag) = (1..=LAGS).find(|&lag| forgets(&records, lag)) {
-                let starts = records.index_axis(Axis(1), RECORDS - 1).to_owned();
+                let ends = chains.iter().flat_map(|(ball, _)| polytope.join(&ball.position()));
+                let starts = Array2::from_shape_vec((CHAINS, polytope.size()), ends.collect());
+                let starts = starts.expect("a point for each chain");
                 return Ok(Self { starts, thinning: lag * spacing, burn_in });
             }
         }
@@ -100,19 +102,13 @@ fn finite_or_zero(length: f64) -> f64 {
     if length.is_finite() { length } else { 0.0 }
 }
 
-/// One chain's records for a round.
-fn track(
-    polytope: &Polytope,
-    ball: &mut Ball,
-    stream: &mut Stream,
-    spacing: usize,
-    stop: &Stop,
-) -> Result<Vec<f64>> {
+/// One chain's records for a round: scaled points, each of which ends with the shared unknown.
+fn track(ball: &mut Ball, stream: &mut Stream, spacing: usize, stop: &Stop) -> Result<Vec<f64>> {
     let mut points = Vec::new();
     let mut taken = ball.fly(DROPPED * spacing, stream, stop)?;
     for _ in 0..RECORDS {
         taken += ball.fly(spacing, stream, stop)?;
-        points.extend(polytope.join(&ball.position()));
+        points.extend(ball.position().concat());
     }
     let share = taken as f64 / ((DROPPED + RECORDS) * spacing) as f64;
     if share < FEWEST_TAKEN { Err(TOO_THIN) } else { Ok(points) }
