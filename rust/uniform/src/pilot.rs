@@ -15,10 +15,10 @@ use serde::{Deserialize, Serialize};
 /// Each round records this many points of each chain, after dropping some.
 const RECORDS: usize = 32;
 const DROPPED: usize = 12;
-/// Each round tries thinnings of up to this many records. The next spaces its records that widely.
+/// Each round tries lags of up to this many records. The next spaces its records that widely.
 const LAGS: usize = 4;
 const ROUNDS: u32 = 5;
-/// The correlation that successive samples may keep.
+/// The correlation at which a chain counts as having forgotten where it was.
 const FORGOTTEN: f64 = 0.15;
 /// If a smaller share of flights is taken, rounding errors rival the polytope's width.
 const FEWEST_TAKEN: f64 = 0.25;
@@ -59,7 +59,8 @@ impl Pilot {
                 let ends = chains.iter().flat_map(|(ball, _)| polytope.join(&ball.position()));
                 let starts = Array2::from_shape_vec((CHAINS, polytope.size()), ends.collect());
                 let starts = starts.expect("a point for each chain");
-                return Ok(Self { starts, thinning: lag * spacing, burn_in });
+                // One record more, as so short a run can pass by luck.
+                return Ok(Self { starts, thinning: (lag + 1) * spacing, burn_in });
             }
         }
         Err(Error::Numerical("the uniform sampler's chains do not mix"))
