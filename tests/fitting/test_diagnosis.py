@@ -202,14 +202,15 @@ def test_a_fine_map_is_searched_on_a_coarser_one(monkeypatch):
     assert "max_kappa" in changes(fault)
 
 
-def test_with_no_time_left_the_lens_is_still_named(monkeypatch):
+def test_with_no_time_left_the_likeliest_mend_is_still_found(monkeypatch):
     monkeypatch.setattr(suspects, "SECONDS", -1.0)
-    text = str(failure(spec_of(ALONE["ceiling"][0])))
-    assert all(words in text for words in ("double has no model", "max_kappa", "out of time"))
+    text = str(failure(spec_of(ALONE["order"][0])))
+    assert all(words in text for words in ("quad has no model", "list the images", "out of time"))
 
 
 @pytest.mark.slow
-def test_a_cluster_on_too_wide_a_map_is_offered_a_narrower_one():
+def test_a_cluster_on_too_wide_a_map_is_offered_a_narrower_one(monkeypatch):
+    monkeypatch.setattr(suspects, "SECONDS", -1.0)
     spec = pixrs.read_spec(example("aco1703"))
     wide = spec.replace(lenses=[spec.lenses[0].replace(maprad=105)])
     (fault,) = failure(wide).diagnosis.faults

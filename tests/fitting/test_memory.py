@@ -40,7 +40,7 @@ def test_the_number_of_models_offered_fits_and_is_near_the_most(refusal):
 
 def test_the_pixrad_offered_is_the_finest_that_fits(refusal):
     def at(pixrad):
-        return refusal(2 * 10**8, quad(pixrad=pixrad, symmetric=False), double())
+        return refusal(2 * 10**8, quad(pixrad=pixrad, symmetric=False), double(), sampler="uniform")
 
     pixrad = offered(r"pixrad (\d+)", at(50))
     assert at(pixrad) is None
@@ -54,7 +54,7 @@ def test_fewer_threads_are_offered_when_they_are_enough(refusal):
 
 
 def test_a_thousand_fine_maps_are_refused_without_being_assembled(monkeypatch):
-    one = prepare(spec_of(double(pixrad=50, symmetric=False))).spec
+    one = prepare(spec_of(double(pixrad=40, symmetric=False))).spec
     spec = ResolvedSpec.derived(one, lenses=one.lenses * 1000)
     monkeypatch.setattr(memory, "available_memory", lambda: 4 * 10**9)
     with pytest.raises(pixrs.SpecError, match="It would fit with pixrad"):

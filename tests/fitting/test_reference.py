@@ -59,7 +59,7 @@ def test_a_changed_prior_misses_the_quantiles():
     assert worst_share_error(pixrs.fit(steeper, models=400), "j1650") > 2 * SHARE_TOLERANCE
 
 
-@pytest.mark.parametrize("name", [name for name in REFERENCE if "neighbours" not in name])
+@pytest.mark.parametrize("name", [name for name in REFERENCE if "eleven" not in name])
 def test_saved_models_meet_every_constraint(name, tmp_path):
     pixrs.fit(example(name), models=10, output=tmp_path / "out.npz")
     ensemble = pixrs.load(tmp_path / "out.npz")

@@ -57,8 +57,13 @@ def single_changes(conflict: LensProgram, *, absurd: bool) -> Iterator[Ladder]:
     sources = sorted({c.source for c in conflict.constraints if c.source is not None})
     if absurd:
         yield [_scaled_delays(verb, factor) for verb, factor in _SLIPS.items()]
+    # A cluster's fault is more often in its map than in the order of one of its many sources.
+    is_cluster = len(lens.sources) > 2
+    if is_cluster:
+        yield _map_radii(lens)
     yield from (other_orders(lens, index, _POSSIBLE) for index in sources)
-    yield _map_radii(lens)
+    if not is_cluster:
+        yield _map_radii(lens)
     yield from loosenings(lens, kinds)
     yield [
         _set(pixrad=pixrad, maprad=_rounded(lens.maprad, 3))

@@ -47,7 +47,7 @@ class Fault:
         yield from (f"    - {item}" for item in self.conflict)
         if self.mends:
             yield "  Each of these changes was tried, and fits:"
-        else:
+        elif self.search == "complete":
             yield "  No change that was tried fits. Check the positions, the centre and the order."
         for mend in self.mends:
             times = f" (Hubble time {time_span(mend.hubble_range)})" if mend.hubble_range else ""

@@ -12,6 +12,7 @@ from pixrs.fitting.diagnosis.trials import Trials
 from pixrs.spec import Lens, ResolvedLens
 
 _ENOUGH = 6
+_SPARE_TRIALS = 8  # so that a slow machine still finds the likeliest mend
 _LIKELY = 0.5  # the least weight of an order that goes into a combination
 
 
@@ -21,9 +22,12 @@ def find_mends(
     """Single changes that fit or, failing those, one small combination."""
     sound: list[Mend] = []
     doubtful: list[Mend] = []
+    trials.spare = _SPARE_TRIALS
     for ladder in single_changes(conflict, absurd=absurd):
         if mend := _climb(program.unknowns.lens, ladder, trials):
             (sound if _is_sound(mend) else doubtful).append(mend)
+        if sound:
+            trials.spare = 0
         if len(sound) == _ENOUGH or trials.cut_short:
             break
     return sound or [*_combined(program, trials), *doubtful[:2]]

@@ -17,6 +17,8 @@ class Trials:
     """The Hubble times that the spec's bounds and the other lenses leave."""
     threads: int | None
     deadline: float = 0.0
+    spare: int = 0
+    """Trials that may still be made after the deadline."""
     cut_short: bool = False
 
     def allow(self, seconds: float) -> None:
@@ -25,6 +27,9 @@ class Trials:
     def time_is_up(self) -> bool:
         """To be asked only when there is more to try."""
         late = time.monotonic() > self.deadline
+        if late and self.spare:
+            self.spare -= 1
+            return False
         self.cut_short |= late
         return late
 
