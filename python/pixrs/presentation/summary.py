@@ -100,15 +100,15 @@ def _hubble(ensemble: Ensemble, result: Result) -> Iterator[RenderableType]:
     yield table(
         ["", "median", "peak", "68 % interval"],
         [
-            _estimate_row("Hubble time (Gyr)", result.hubble_time),
-            _estimate_row("H0 (km/s/Mpc)", result.h0),
+            estimate_row("Hubble time (Gyr)", result.hubble_time),
+            estimate_row("H0 (km/s/Mpc)", result.h0),
         ],
     )
     if len(times) >= _FEWEST_FOR_HISTOGRAM and result.hubble_time.q16 < result.hubble_time.q84:
         yield hubble_histogram(times, ascii_only=console().options.ascii_only)
 
 
-def _estimate_row(name: str, estimate: Estimate) -> list[str]:
+def estimate_row(name: str, estimate: Estimate) -> list[str]:
     median, peak, low, high = (
         figure(value, estimate.q84 - estimate.q16)
         for value in (estimate.median, estimate.peak, estimate.q16, estimate.q84)

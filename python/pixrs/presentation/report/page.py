@@ -27,7 +27,7 @@ from pixrs.spec import ResolvedLens, format_spec
 
 # Tables and figures use every model. The viewer and the search for images use no more than this.
 _MOST_SINGLE_MODELS = 200
-# With more sources than this in all, each gets only its essential figures.
+# With more sources than this in all, each gets its essential figures and half the models.
 _MOST_IN_FULL = 4
 
 
@@ -109,7 +109,7 @@ def _lens(lens: LensModels, advance: Callable[[int], None], *, brief: bool) -> M
     mass = tag("div", tables.mass_table(lens), class_="tables")
     overview = join(tag("div", mass, _grid(beside), class_="overview"), _grid(below))
     advance(1)
-    numbers = spread_over(len(lens), _MOST_SINGLE_MODELS)
+    numbers = spread_over(len(lens), _MOST_SINGLE_MODELS // (2 if brief else 1))
     singles, found, sources = lens[numbers], [], []
     for number in range(len(lens.spec.sources)):
         found.append(find_images(singles, number))

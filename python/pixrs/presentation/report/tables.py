@@ -10,7 +10,7 @@ from pixrs.arrays import Floats
 from pixrs.ensemble import Ensemble, LensModels
 from pixrs.presentation.intervals import exact, median_and_range
 from pixrs.presentation.report.markup import Markup, join, table, tag
-from pixrs.presentation.summary import _estimate_row as estimate_row
+from pixrs.presentation.summary import estimate_row
 
 SPREAD = ["median", "68 % interval"]
 _SIGNS = {"arcsec": "″", "deg": "°"}
