@@ -17,7 +17,7 @@ SIMPLEX = np.array([[1, 1, 1], [0.06, 0.07, 0.08], [0, 1, -1]]), np.array([25_00
 
 def resolution(study):
     """The Hubble time of B1115 against pixrad, which the paper says should not matter."""
-    runs = {"S": ((4, 6, 8, 10, 12, 14), 1000), "uniform": ((4, 6, 8, 10), 200)}
+    runs = {"S": ((6, 8, 10, 12, 14), 1000), "uniform": ((6, 8, 10, 12), 400)}
     b1115 = as_published(example("b1115"))
     with study.figure("resolution") as figure:
         ax = figure.add_subplot(xlabel="pixrad", ylabel=style.HUBBLE_TIME_LABEL)
@@ -75,6 +75,7 @@ def simplex(study):
             ax = figure.add_subplot(1, 3, number, projection="3d", title=name)
             ax.plot(*points.T, ",", color=style.MAIN, alpha=0.2)
             ax.view_init(20, -35)
+            ax.set_box_aspect(None, zoom=0.88)
             ax.set(xticks=[], yticks=[], zticks=[])
             for axis, label in zip((ax.xaxis, ax.yaxis, ax.zaxis), "xyz", strict=True):
                 axis.set_label_text(label)

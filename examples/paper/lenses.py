@@ -1,6 +1,6 @@
 """The paper's results for real lenses."""
 
-import pixrs
+from pixrs import plot
 from pixrs.analysis.statistics import Estimate
 from pixrs.presentation.plots import style
 from pixrs.spec import H0_TIMES_HUBBLE_TIME
@@ -48,8 +48,8 @@ def j1650(study):
     lens = study.fit(example("eleven"), MODELS)["J1650+4251"]
     with study.figure("j1650", (7, 3.05)) as figure:
         left, right = figure.subplots(1, 2)
-        pixrs.plot.mass_map(lens, ax=left)
-        pixrs.plot.arrival_surface(lens, ax=right)
+        plot.mass_map(lens, ax=left)
+        plot.arrival_surface(lens, ax=right)
     yield "mass and arrival time of J1650+4251", "a figure", "j1650.png"
 
 

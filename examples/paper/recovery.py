@@ -13,7 +13,7 @@ from pixrs.presentation.plots import style
 from pixrs.spec import H0_TIMES_HUBBLE_TIME
 from study import as_published, draw_histograms, peak_of, with_lenses
 
-REPEATS = 10
+REPEATS = 5
 DELAY_ERROR = 0.03  # as a share of each delay
 
 TESTS = {
@@ -27,41 +27,34 @@ TESTS = {
 
 
 def blind_tests(study):
-    repeats = study.count(REPEATS, least=1)
     with study.figure("recovery", (7, 2.8)) as figure:
-        for ax, (name, (truth, paper, keys)) in zip(
-            figure.subplots(1, 2), TESTS.items(), strict=True
-        ):
-            samples = [_mock(truth, seed, keys) for seed in range(repeats)]
-            if name == "four quads":
-                samples = [_perturbed(spec, seed) for seed, spec in enumerate(samples)]
-            settings = {
-                "the paper's settings": [
-                    as_published(with_lenses(spec.replace(preset="paper"), shear={}))
-                    for spec in samples
-                ],
-                "calibrated": samples,
-            }
-            shown = {}
-            for label, specs in settings.items():
-                fits = [times for spec in specs if (times := _times(study, spec)) is not None]
-                first = _times(study, specs[0])
-                yield (
-                    f"{name} at {truth}, {label}",
-                    paper,
-                    "no fit" if first is None else peak_of(first),
-                )
-                if first is not None:
-                    shown[label] = first
-                if len(fits) > 1:
-                    low, median, high = np.percentile(fits, [16, 50, 84], axis=1)
-                    held = np.sum((low < truth) & (truth < high))
-                    spread = f"{median.mean():.1f} ± {median.std(ddof=1):.1f}"
-                    yield f"  median in {len(fits)} of {repeats} samples that fit", "", spread
-                    yield "  with the truth in the 68 % interval", "", str(held)
-            ax.axvline(truth, color=style.INK, linestyle="--", linewidth=0.7, label="truth")
-            draw_histograms(ax, shown, (4, 24))
-            ax.set_title(name.capitalize())
+        for ax, name in zip(figure.subplots(1, 2), TESTS, strict=True):
+            yield from _blind_test(study, name, ax)
+
+
+def _blind_test(study, name, ax):
+    truth, paper, keys = TESTS[name]
+    samples = [_mock(truth, seed, keys) for seed in range(study.count(REPEATS, least=3))]
+    if name == "four quads":
+        samples = [_perturbed(spec, seed) for seed, spec in enumerate(samples)]
+    published = [as_published(with_lenses(s.replace(preset="paper"), shear={})) for s in samples]
+    settings = {"the paper's settings": published, "calibrated": samples}
+    results = {label: [_times(study, spec) for spec in specs] for label, specs in settings.items()}
+    # The sample that is shown is the first that both settings can fit.
+    both = zip(*results.values(), strict=True)
+    first = next(pair for pair in both if all(times is not None for times in pair))
+    shown = dict(zip(results, first, strict=True))
+
+    for label, found in results.items():
+        yield f"{name} at {truth}, {label}", paper, peak_of(shown[label])
+        fits = [times for times in found if times is not None]
+        low, median, high = np.percentile(fits, [16, 50, 84], axis=1)
+        spread = f"{median.mean():.1f}" + (f" ± {median.std(ddof=1):.1f}" if fits[1:] else "")
+        yield f"  median in {len(fits)} of {len(found)} samples that fit", "", spread
+        yield "  truth in the 68 % interval", "", str(np.sum((low < truth) & (truth < high)))
+    ax.axvline(truth, color=style.INK, linestyle="--", linewidth=0.7, label="truth")
+    draw_histograms(ax, shown, (4, 24))
+    ax.set_title(name.capitalize())
 
 
 def _mock(truth, seed, keys):

@@ -62,7 +62,7 @@ def draw_histograms(ax, named_times, limits):
         share = np.full(len(times), 1 / len(times))
         ax.hist(times, bins, weights=share, histtype="step", linewidth=1.1, label=name)
     ax.set(xlabel=style.HUBBLE_TIME_LABEL, ylabel="Share of models", xlim=limits)
-    ax.margins(y=0.3)
+    ax.margins(y=0.5)
     ax.legend(loc="upper right")
 
 
