@@ -33,7 +33,7 @@ bench: dev  ## The engine beside its baselines
 	$(BIN)/python benches/engine
 
 paper: dev  ## Redo the experiments of Coles (2008)
-	$(BIN)/python examples/paper
+	$(BIN)/python examples/paper -o figures
 
 clean:
 	rm -rf .venv target python/pixrs/_core.*so
