@@ -120,6 +120,6 @@ def _outlook(preview: Preview) -> Iterator[tuple[str, str]]:
     origin = {"measured": "", "fixed": ", fixed", "assumed": ", assumed"}[hubble_origin(spec)]
     yield "Hubble time", f"{time_span(preview.hubble_range)} (H0 {h0} km/s/Mpc){origin}"
     run = f"{counted(spec.models, 'model')} on {counted(preview.threads, 'thread')}"
-    other = "" if spec.sampler == "S" else " by Algorithm S; the uniform sampler takes longer"
+    other = " by Algorithm S; the uniform sampler is often quicker" * (spec.sampler != "S")
     yield "Expected time", f"about {duration(preview.seconds)} for {run}{other}"
     yield "Expected memory", f"about {size_in_bytes(preview.memory)}"

@@ -86,6 +86,12 @@ def hubble_caveat(ensemble: Ensemble, result: Result) -> str:
             "No delay is measured: this spread comes from the range assumed for H0, and is not a "
             "result."
         )
+    if ensemble.spec.sampler == "uniform":
+        return (
+            "Uniform sampling favours maps with much mass between the images: on mock lenses H0 "
+            "comes out about 25 % too low, with too narrow an interval.\n"
+            "Compare with `--sampler S`, and see `pixrs calibrate`."
+        )
     preset = ", and try `--preset calibrated`" * (ensemble.spec.preset != "calibrated")
     return (
         "This interval is conditional on the priors, which can move H0 by more than that.\n"
