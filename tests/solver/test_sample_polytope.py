@@ -75,6 +75,14 @@ def test_the_size_of_the_numbers_does_not_matter(unit):
     assert points / unit == pytest.approx(known, rel=1e-6, abs=1e-3)
 
 
+@pytest.mark.parametrize("sampler", ["S", "uniform"])
+def test_a_narrow_range_far_from_zero_keeps_its_width(sampler):
+    bounds = [(1e9, 1e9 + 1), (-5 - 1e-9, -5)]
+    points = pixrs.sample_polytope([[1, 0]], [1e9 + 0.5], bounds=bounds, sampler=sampler)
+    assert np.ptp(points, axis=0) == pytest.approx([0.5, 1e-9], rel=0.05)
+    assert points[:, 0].mean() - 1e9 == pytest.approx(0.25, abs=0.03)
+
+
 @pytest.mark.parametrize(
     ("arguments", "error", "words"),
     [

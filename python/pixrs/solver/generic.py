@@ -1,5 +1,6 @@
 """`sample_polytope`: the samplers, for a polytope written as for `scipy.optimize.linprog`."""
 
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -49,10 +50,29 @@ def sample_polytope(
             f"{available / 1e9:.3g}; ask for fewer samples, unknowns or threads"
         )
     points = np.empty((samples, polytope.size - 1))
-    stream = start_sampler(sampler, polytope, seed, threads)
+    (block,) = polytope.blocks
+    # Tolerances are relative to an unknown's size, and would swallow a narrow range far from zero.
+    origin = np.nan_to_num(
+        np.zeros(polytope.size).clip(block.lower, block.upper), posinf=0, neginf=0
+    )
+    stream = start_sampler(sampler, Polytope((_measured_from(origin, block),)), seed, threads)
     for batch in stream.batches(samples):
-        points[stream.made - len(batch) : stream.made] = batch[:, :-1]
+        moved_back = (batch + origin).clip(block.lower, block.upper)
+        points[stream.made - len(batch) : stream.made] = moved_back[:, :-1]
     return points
+
+
+def _measured_from(origin: Floats, block: Block) -> Block:
+    count = len(block.row_lower)
+    rows = np.repeat(np.arange(count), np.diff(block.indptr))
+    offsets = np.bincount(rows, block.values * origin[block.indices], count)
+    return replace(
+        block,
+        row_lower=block.row_lower - offsets,
+        row_upper=block.row_upper - offsets,
+        lower=block.lower - origin,
+        upper=block.upper - origin,
+    )
 
 
 def linprog_polytope(
