@@ -46,6 +46,7 @@ $(BIN)/python:
 .venv/.dev: EXTRAS := [dev]
 .venv/.installed .venv/.dev: $(SOURCES) | $(BIN)/python
 	@echo "Building pixrs. The first time takes a few minutes."
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'
-	$(BIN)/python -m compileall -q python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.$(EXTRAS)'
+	@# On all cores and without the libraries' own tests, this is far quicker than pip's compiling.
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' python .venv/lib || true
 	@touch .venv/.installed $@

@@ -1,6 +1,11 @@
+import signal
+
 import pytest
 from helpers.lenses import double, fit_of, quad
 from pixrs.cli import main
+
+# A run in the background inherits a SIGINT that is ignored, and some tests send one.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,8 @@ import pixrs
 import pytest
 from helpers.checker import Physics, assert_models_fit, violations
 from helpers.lenses import double, fit_of, quad, spec_of
-from hypothesis import given, settings
+from helpers.properties import trials
+from hypothesis import given
 from hypothesis import strategies as st
 from pixrs.constraints.images import ArrivalSurface
 from pixrs.ensemble import Ensemble, Run
@@ -190,7 +191,7 @@ def test_the_unit_of_a_users_weights_does_not_matter(unit):
     assert allowed(1.0) != pytest.approx(pixrs.hubble_range(spec_of(double())))
 
 
-@settings(max_examples=12, derandomize=True, deadline=None, database=None)
+@trials(12)
 @given(
     turns=st.integers(0, 3),
     shift=st.complex_numbers(max_magnitude=50),

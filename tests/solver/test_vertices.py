@@ -9,8 +9,9 @@ import pixrs
 import pytest
 from helpers.highs import Highs, worst_miss
 from helpers.lenses import double, example, quad, spec_of
-from hypothesis import Phase, given, settings
+from helpers.properties import trials
 from hypothesis import example as example_of
+from hypothesis import given
 from hypothesis import strategies as st
 from pixrs import _core
 from pixrs.constraints.polytope import Block, Polytope
@@ -128,17 +129,13 @@ def check_finder(seed, method):
         assert objective @ vertex == pytest.approx(highs.greatest(objective), abs=1e-5)
 
 
-# A smaller seed is no simpler a program, so there is nothing to shrink.
-seeded = settings(max_examples=300, derandomize=True, deadline=None, phases=[Phase.generate])
-
-
-@seeded
+@trials(300)
 @given(st.integers(0, 2**32))
 def test_random_programs(seed):
     check_programs(seed)
 
 
-@seeded
+@trials(300)
 @given(st.integers(0, 2**32), st.sampled_from(METHODS))
 @example_of(932, "interior")  # A line, which regularisation hides.
 @example_of(37, "interior")  # A ray, along which the search for the centre stalls.

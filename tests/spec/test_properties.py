@@ -2,27 +2,16 @@
 
 import json
 import math
-import os
 import warnings
 
 import pixrs
 import pytest
 from helpers.lenses import DATA, double, example, quad, spec_of
-from hypothesis import HealthCheck, given, settings
+from helpers.properties import trials
+from hypothesis import given
 from hypothesis import strategies as st
 from pixrs.spec import format_spec, parse_spec, resolve, review
 from pixrs.spec.conversion import convert_file
-
-
-def trials(count):
-    """A seeded run. PIXRS_TRIALS multiplies its length."""
-    return settings(
-        max_examples=count * int(os.environ.get("PIXRS_TRIALS", "1")),
-        derandomize=True,
-        database=None,
-        deadline=None,
-        suppress_health_check=list(HealthCheck),
-    )
 
 
 def ranges(low, high):
@@ -206,3 +195,11 @@ def test_a_quarter_turn_with_the_shear_keeps_the_hubble_range(lens):
         pixrs.hubble_range(spec_of(lens | {"shear": {"angle": lens["shear"]["angle"] + 30}}))
         != expected
     )
+
+
+@pytest.mark.parametrize("days", [1e-300, 1e-12])
+def test_a_delay_within_rounding_of_zero_survives_the_order_that_is_found(days):
+    delays = [{"from": "B", "to": "A", "days": [days, None]}]
+    resolved = resolve(spec_of(double({"order": "auto", "delays": delays})))
+    assert resolved.lenses[0].sources[0].image_names[0] == "A"
+    assert format_spec(parse_spec(format_spec(resolved))) == format_spec(resolved)

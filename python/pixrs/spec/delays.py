@@ -10,7 +10,7 @@ import numpy as np
 from pixrs.arrays import Floats
 from pixrs.spec.types import Delay, Source
 
-_ROUNDING = 1e-12  # the share of a delay by which a loop may miss and still close
+ROUNDING = 1e-12  # the share of a delay by which a loop may miss and still close
 
 
 class Step(NamedTuple):
@@ -52,7 +52,7 @@ def closure(steps: Sequence[Step], images: int) -> Closure:
     toward = np.tile(np.arange(images), (images, 1))
     tightest = {(s.start, s.end): s for s in sorted(steps, key=lambda step: -step.days)}
     for pair, step in tightest.items():
-        latest[pair] = step.days + _ROUNDING * (1 + abs(step.days))
+        latest[pair] = step.days + ROUNDING * (1 + abs(step.days))
 
     def path(start: int, end: int) -> list[Step]:
         walked: list[Step] = []

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from pixrs.arrays import Floats
-from pixrs.spec.delays import Step, contradiction, forward
+from pixrs.spec.delays import ROUNDING, Step, contradiction, forward
 from pixrs.spec.ordering import likely_order, listed_parities
 from pixrs.spec.problems import Finding
 from pixrs.spec.text import listing, printable
@@ -59,7 +59,7 @@ def check_order(source: Source, positions: Floats) -> Iterator[Finding]:
 def _reversed_delays(source: Source) -> Iterator[Finding]:
     for i, delay in enumerate(source.delays):
         stated = forward(delay, source.image_names)
-        if stated.bounds[1] < 0:
+        if stated.bounds[1] < -2 * ROUNDING:  # The order finder takes any less for zero.
             first, second = printable(stated.from_), printable(stated.to)
             yield (
                 ("delays", i),
