@@ -28,16 +28,16 @@ def watch(owner, name):
         return result
     setattr(owner, name, timed)
 watch(s.AlgorithmS, "__init__"), watch(s.Vertices, "run"), watch(s.AlgorithmS, "accept")
-assert main(sys.argv[1:]) == 0
+assert main() == 0
 print(inside, open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
 """
+BARE = "import numpy, rich.table; from pydantic import BaseModel, Field"
 RUNS = [
     (Case("b1115"), 200, 7),
     (Case("b1115"), 5000, 1),
     (Case("b1115"), 50_000, 1),
     (Case("eleven"), 200, 1),
     (Case("b1608", 25), 20, 1),
-    (Case("b1608", 50), 2, 1),
 ]
 
 
@@ -72,3 +72,11 @@ def overheads():
         )
     headers = ["case", "models", "seconds", "outside solver", "peak MB", "saved MB"]
     show("pixrs fit, on all cores", headers, rows)
+    ratios = sorted(fit(*RUNS[0][:2])[1] / bare_imports() for _ in range(7))
+    print(f"Outside the solver, b1115 takes {ratios[3]:.2f}× the {bare_imports():.2f} s of: {BARE}")
+
+
+def bare_imports():
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-c", BARE], check=True)
+    return time.perf_counter() - started

@@ -1,30 +1,47 @@
 """How the time for a model changes with the threads and with the number of lenses."""
 
 import sys
+import time
 
+import numpy as np
 from cases import Case
-from timing import apart, milliseconds, show, time_pixrs
+from pixrs import _core
+from pixrs.solver import next_size
+from pixrs.solver.programs import to_native
+from timing import SEED, apart, milliseconds, show, time_pixrs
 
-THREADED = {
-    "eleven": (Case("eleven"), {}),
-    "b1608, pixrad 20": (Case("b1608", 20), {}),
-    # As for a map of this size that has no interior, and so cannot use the other method.
-    "b1608, pixrad 16, sharing each pivot": (
-        Case("b1608", 16),
-        {"method": "tableau", "together": 1},
-    ),
-}
+ROUNDS = 7
+
+
+def one_and_two(case, shared_pivot=False):
+    """Median seconds a model on one thread and on two, and their median ratio, over rounds in
+    which both find the same vertices. A round is as long as one of a fit's tasks."""
+    finder = _core.VertexFinder(to_native(case.polytope()), 2, "tableau" if shared_pivot else None)
+    size, rounds = 1 if shared_pivot else 2, []
+    for first in range(0, 1000 * (ROUNDS + 1), 1000):
+        found, seconds = [], []
+        for count in (1, 2):
+            started = time.perf_counter()
+            found.append(finder.vertices(SEED, first, size, count))
+            seconds.append(time.perf_counter() - started)
+        if not np.array_equal(*found):
+            sys.exit(f"{case}: the threads changed a vertex")
+        rounds.append([seconds[0] / size, seconds[1] / size, seconds[0] / seconds[1]])
+        size = 1 if shared_pivot else -(-next_size(size, seconds[1]) // 2) * 2
+    return np.median(rounds[1:], axis=0)
 
 
 def threads():
-    rows = []
-    for label, (case, keys) in THREADED.items():
-        one, two = (apart(time_pixrs, case, count, **keys) for count in (1, 2))
-        if any(a != b for a, b in zip(one.optima, two.optima, strict=False)):
-            sys.exit(f"{label}: the threads changed an optimum")
-        rows.append(
-            [label, milliseconds(one), milliseconds(two), f"{one.seconds / two.seconds:.2f}×"]
-        )
+    results = {
+        "eleven": apart(one_and_two, Case("eleven")),
+        "b1608, pixrad 20": apart(one_and_two, Case("b1608", 20)),
+        # As in the set-up of a map of this size that has no interior, and so needs the tableau.
+        "b1608, pixrad 16, sharing each pivot": apart(one_and_two, Case("b1608", 16), True),
+    }
+    rows = [
+        [label, f"{1e3 * one:,.0f}", f"{1e3 * two:,.0f}", f"{gain:.2f}×"]
+        for label, (one, two, gain) in results.items()
+    ]
     show("For each model", ["case", "one thread, ms", "two, ms", "gain"], rows)
 
 

@@ -1,6 +1,8 @@
 """Find the commands, run the one asked for, and turn how it ended into an exit status."""
 
 import argparse
+import atexit
+import gc
 import os
 import pkgutil
 import shutil
@@ -24,6 +26,11 @@ BROKEN_PIPE = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    if argv is None:
+        # As the program itself. Imports make many objects and no garbage, and looking through
+        # them, as they load and again at exit, is a good part of a short run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         return _run(argv)
     except KeyboardInterrupt as interrupt:
