@@ -27,10 +27,7 @@ BROKEN_PIPE = 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     if argv is None:
-        # As the program itself. Imports make many objects and no garbage, and looking through
-        # them, as they load and again at exit, is a good part of a short run.
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
+        _tune_process()
     try:
         return _run(argv)
     except KeyboardInterrupt as interrupt:
@@ -51,6 +48,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         return _fail(BAD_INPUT, f"error: {where}{error.strerror or error}", error)
+
+
+def _tune_process() -> None:
+    """Settings that are ours to make only when pixrs is the program itself."""
+    # Imports make many objects and no garbage, and looking through them, as they load and again
+    # at exit, is a good part of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # Our matrix products are small, and BLAS's idle threads spin on cores that have work to do.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _run(argv: Sequence[str] | None) -> int:

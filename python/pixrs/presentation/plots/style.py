@@ -148,11 +148,11 @@ def round_ticks(low: float, high: float, place: Callable[[Floats], Floats]) -> l
     """Ticks for a scale that is far from linear: the roundest values that have room."""
     length = np.ptp(place(np.array([low, high])))
     unit = 10.0 ** math.floor(math.log10(high - low))
-    ticks: list[float] = []
+    ticks: dict[float, float] = {}
     for step, room in ((10, 0.1), (1, 0.1), (0.5, 0.11), (0.1, 0.15), (0.05, 0.17)):
         size = step * unit
-        for value in np.arange(math.ceil(low / size), math.floor(high / size) + 1) * size:
-            places = place(np.array([value, *ticks]))
-            if (abs(places[1:] - places[0]) > room * length).all():
-                ticks.append(float(value))
+        values = np.arange(math.ceil(low / size), math.floor(high / size) + 1) * size
+        for value, at in zip(values.tolist(), place(values).tolist(), strict=True):
+            if all(abs(at - other) > room * length for other in ticks.values()):
+                ticks[value] = at
     return sorted(ticks)
