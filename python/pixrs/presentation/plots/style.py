@@ -151,7 +151,7 @@ def round_ticks(low: float, high: float, place: Callable[[Floats], Floats]) -> l
     ticks: dict[float, float] = {}
     for step, room in ((10, 0.1), (1, 0.1), (0.5, 0.11), (0.1, 0.15), (0.05, 0.17)):
         size = step * unit
-        values = np.arange(math.ceil(low / size), math.floor(high / size) + 1) * size
+        values = np.arange(math.ceil(low / size), math.floor(high / size) + 1, dtype=float) * size
         for value, at in zip(values.tolist(), place(values).tolist(), strict=True):
             if all(abs(at - other) > room * length for other in ticks.values()):
                 ticks[value] = at
