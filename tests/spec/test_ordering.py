@@ -86,6 +86,11 @@ def test_delays_win_and_the_conflict_is_told():
     assert any("Check the delays' signs" in warning for warning in review(spec).warnings)
 
 
+def test_a_sure_order_has_no_runner_up():
+    found = resolved(quad()["sources"][0] | {"order": "auto"}).lenses[0].sources[0].order_found
+    assert (found.confidence, found.runner_up) == (1, ())
+
+
 def test_a_toss_up_is_called_one():
     places = [(1.1, 0), (-1.1, 0), (0, 0.9), (0, -0.9)]
     spec = resolved({"z": 2, "order": "auto", "images": [{"x": x, "y": y} for x, y in places]})

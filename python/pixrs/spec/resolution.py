@@ -96,8 +96,10 @@ def _as_listed(source: Source) -> Source:
 def _as_found(source: Source, center: Center | None) -> Source:
     geometry = Geometry(positions(source, center))
     best, *others = islice(ranked_orders(source, geometry, informed=True), 2)
-    runner_up = tuple(source.image_names[i] for other in others for i in other.images)
-    found = OrderFound.derived(confidence=round(best.weight, 3), runner_up=runner_up)
+    confidence = round(best.weight, 3)
+    rivals = others if confidence < 1 else []
+    runner_up = tuple(source.image_names[i] for other in rivals for i in other.images)
+    found = OrderFound.derived(confidence=confidence, runner_up=runner_up)
     return Source.derived(best.applied(source), order_found=found)
 
 
