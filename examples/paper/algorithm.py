@@ -28,7 +28,7 @@ def resolution(study):
             draw_intervals(ax, np.add(pixrads, 0.2 * shift), times, label=sampler)
             for pixrad, values in zip(pixrads, times, strict=True):
                 yield f"{sampler}, pixrad {pixrad}", "steady" * (not shift), quantiles_of(values)
-        ax.legend(title="Sampler")
+        ax.legend(title="Sampler", frameon=True, ncols=2, loc="upper right")
 
 
 def units(study):
