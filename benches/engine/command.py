@@ -1,5 +1,6 @@
 """The whole of `pixrs fit`: its time outside the solver, and its growth with the models."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -55,11 +56,11 @@ def fit(case, models):
 
 
 def overheads():
-    rows = []
+    rows, beside_bare = [], []
     for case, models, repeats in RUNS:
-        seconds, outside, peak, saved = sorted(fit(case, models) for _ in range(repeats))[
-            repeats // 2
-        ]
+        runs = sorted((*fit(case, models), bare_imports()) for _ in range(repeats))
+        seconds, outside, peak, saved, _ = runs[repeats // 2]
+        beside_bare.append([(outside / bare, bare) for _, outside, _, _, bare in runs])
         rows.append(
             [
                 str(case),
@@ -72,8 +73,8 @@ def overheads():
         )
     headers = ["case", "models", "seconds", "outside solver", "peak MB", "saved MB"]
     show("pixrs fit, on all cores", headers, rows)
-    ratios = sorted(fit(*RUNS[0][:2])[1] / bare_imports() for _ in range(7))
-    print(f"Outside the solver, b1115 takes {ratios[3]:.2f}× the {bare_imports():.2f} s of: {BARE}")
+    ratio, bare = map(statistics.median, zip(*beside_bare[0], strict=True))
+    print(f"Outside the solver, b1115 takes {ratio:.2f}× the {bare:.2f} s of: {BARE}")
 
 
 def bare_imports():

@@ -47,18 +47,18 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def time_pixrs(case, threads=1, method=None, together=None):
-    """Finds vertices and walks the chain, as a fit does, or else so many `together`."""
+def time_pixrs(case, method=None):
+    """Finds vertices and walks the chain, as a fit does on one thread."""
     native = to_native(case.polytope())
     finder, chain = _core.VertexFinder(native, _core.cores(), method), _core.Chain(native, SEED)
-    optima, seconds, size = [], 0.0, together or threads
+    optima, seconds, size = [], 0.0, 1
     while seconds < SECONDS or chain.steps < FEWEST:
         first, started = chain.steps, time.perf_counter()
-        vertices = finder.vertices(SEED, first, size, threads)
+        vertices = finder.vertices(SEED, first, size, 1)
         chain.walk(vertices)
         seconds += (taken := time.perf_counter() - started)
         optima += [native.objective(SEED, first + k) @ vertex for k, vertex in enumerate(vertices)]
-        size = together or -(-next_size(size, taken) // threads) * threads
+        size = next_size(size, taken)
     return Timing(finder.method, seconds / chain.steps, peak_megabytes(), optima)
 
 
