@@ -53,8 +53,9 @@ fn pivots(criterion: &mut Criterion) {
         let mut row: Vec<_> = (0..6).map(|k| Entry { column: k * size / 6, value: 1.0 }).collect();
         let product = Row::Sparse(&row).times(entering.row(0));
         row.iter_mut().for_each(|entry| entry.value = 2.0 / product);
-        let exchange = Exchange { row: Row::Sparse(&row), edge: entering.row(0), gain: 1.0 };
-        let (mut gains, mut squares) = (vec![0.0; size], vec![0.0; size]);
+        let exchange =
+            Exchange { row: Row::Sparse(&row), edge: entering.row(0), reduced_cost: 1.0 };
+        let (mut reduced_costs, mut squares) = (vec![0.0; size], vec![0.0; size]);
 
         for isa in Isa::available() {
             let mut group = criterion.benchmark_group(format!("{}-{size}-{threads}", isa.name()));
@@ -71,7 +72,9 @@ fn pivots(criterion: &mut Criterion) {
                     })
                 });
             };
-            time("pivot", &mut |e| isa.pivot(exchange, e, &mut gains, &mut squares, threads > 1));
+            time("pivot", &mut |e| {
+                isa.pivot(exchange, e, &mut reduced_costs, &mut squares, threads > 1)
+            });
             time("limit", &mut |e| read_and_write(isa, e, threads));
         }
     }

@@ -34,6 +34,11 @@ impl VertexFinder {
         METHODS.iter().find(|known| known.1 == self.0.method()).map(|known| known.0)
     }
 
+    #[getter]
+    fn fallbacks(&self) -> usize {
+        self.0.fallbacks()
+    }
+
     fn vertices<'py>(
         &self,
         py: Python<'py>,

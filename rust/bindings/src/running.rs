@@ -6,10 +6,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-pyo3::import_exception!(pixrs.errors, NumericalError);
-pyo3::import_exception!(pixrs.errors, SpecError);
-pyo3::import_exception!(pixrs.solver.errors, EmptyPolytope);
-pyo3::import_exception!(pixrs.solver.errors, UnboundedPolytope);
+pyo3::import_exception!(pixrs.support.errors, NumericalError);
+pyo3::import_exception!(pixrs.support.errors, SpecError);
+pyo3::import_exception!(pixrs.solver.failures, EmptyPolytope);
+pyo3::import_exception!(pixrs.solver.failures, UnboundedPolytope);
 
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 
@@ -32,7 +32,12 @@ pub fn to_python(error: Error) -> PyErr {
     }
 }
 
-/// Does work on a pool of its own, and stops it if a Python signal handler raises.
+fn check_interrupts(py: Python) -> PyResult<()> {
+    py.check_signals()?;
+    py.import("pixrs.support.progress")?.call_method0("check_cancelled").map(drop)
+}
+
+/// Does work on a pool of its own, and stops it on a signal or when the run is cancelled.
 ///
 /// No thread outlives the call, so the process can fork at any time outside it.
 pub fn run<T: Send>(
@@ -62,7 +67,7 @@ pub fn run<T: Send>(
                     }
                     Err(RecvTimeoutError::Timeout) => {
                         // A thread of an interpreter that is shutting down cannot attach.
-                        let signals = Python::try_attach(|py| py.check_signals());
+                        let signals = Python::try_attach(check_interrupts);
                         signals.unwrap_or(Ok(())).inspect_err(|_| stop.raise())?;
                     }
                 }

@@ -1,4 +1,5 @@
-//! The Q kernels: the lensing potential of square pixels of unit convergence, and its derivatives.
+//! The Q kernels: the lensing potential of square pixels of unit convergence, and its derivatives
+//! (Saha & Williams 1997; Coles 2008).
 //!
 //! `Q(θ) = (1/π) ∫ ln|θ − θ′| d²θ′` over a pixel. Pixel `(i, j)` of side `size` is centred on
 //! `(i·size, j·size)`. Points are rows of `(x, y)` and pixels rows of `(i, j)`; each result is

@@ -1,6 +1,11 @@
-//! Algorithm S: each step moves the point along the line that joins it to a random vertex.
+//! Algorithm S (Coles 2008, ApJ 679, 17). Each step from a point x
+//!
+//! 1. takes the vertex v at which a random objective is greatest,
+//! 2. finds the largest k for which v + k·(x − v) is feasible, and
+//! 3. moves there with a k drawn uniformly from zero to that.
 
 use crate::kernels::largest;
+use crate::lever::{Lever, LeverLedger};
 use crate::polytope::{Parts, Polytope, Residual};
 use crate::projection::{equalities, project};
 use crate::random::{Purpose, Stream};
@@ -10,24 +15,6 @@ use ndarray::{Array2, ArrayView2};
 /// The steps that give no sample, since the chain starts on the boundary.
 pub const BURN_IN: u64 = 20;
 
-/// A vertex's error may grow this much before it nears the tolerance on equalities.
-const GROWTH_BEFORE_REPAIR: f64 = 1e2;
-
-/// How many standard errors above zero the mean of ln k must be for the chain to halt. Chance
-/// alone does not reach this in a chain of any length that could be run.
-const BEYOND_DOUBT: f64 = 8.0;
-
-/// How far the steps have magnified rounding errors. A step multiplies them by its k.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Lever {
-    /// The mean of ln k. Below zero, errors die away.
-    pub mean_log: f64,
-    /// The most that one rounding error can have grown.
-    pub growth: f64,
-    /// How often the point was put back on the equalities.
-    pub repairs: u64,
-}
-
 #[derive(Clone, Debug)]
 pub struct Chain {
     polytope: Polytope,
@@ -35,11 +22,7 @@ pub struct Chain {
     line_draw: fn(f64) -> f64,
     steps: u64,
     point: Vec<f64>,
-    /// The sums of ln k and of its square.
-    logs: [f64; 2],
-    /// The growth since the last repair, and the most that it has been.
-    growth: [f64; 2],
-    repairs: u64,
+    ledger: LeverLedger,
     residual: Residual,
 }
 
@@ -51,9 +34,7 @@ impl Chain {
             line_draw: |uniform| uniform,
             steps: 0,
             point: vec![0.0; polytope.size()],
-            logs: [0.0; 2],
-            growth: [1.0; 2],
-            repairs: 0,
+            ledger: LeverLedger::NEW,
             residual: Residual::default(),
         }
     }
@@ -69,8 +50,7 @@ impl Chain {
     }
 
     pub fn lever(&self) -> Lever {
-        let mean_log = self.logs[0] / self.steps.saturating_sub(1).max(1) as f64;
-        Lever { mean_log, growth: self.growth[1], repairs: self.repairs }
+        self.ledger.after(self.steps.saturating_sub(1))
     }
 
     /// The worst over the samples so far.
@@ -93,19 +73,27 @@ impl Chain {
     fn step(&mut self, vertex: &[f64]) -> Result<()> {
         self.polytope.check_size(vertex)?;
         let vertex = self.polytope.split(vertex);
-        let mut point = vertex.clone();
-        if self.steps > 0 {
-            let mut line = self.polytope.split(&self.point);
-            let room = self.slacks(&line);
-            line.iter_mut().flatten().zip(vertex.iter().flatten()).for_each(|(x, v)| *x -= v);
-            let uniform = Stream::new(self.seed, Purpose::Line, self.steps).uniform();
-            let k = self.longest(&room, &line).map_or(1.0, |most| most * (self.line_draw)(uniform));
-            point.iter_mut().flatten().zip(line.iter().flatten()).for_each(|(x, d)| *x += k * d);
-            self.record(k)?;
-        }
+        let point = if self.steps == 0 {
+            vertex.clone()
+        } else {
+            let point = self.polytope.split(&self.point);
+            let line = plus(&point, -1.0, &vertex);
+            let k = self.k_max(&point, &line).map_or(1.0, |k_max| k_max * self.draw_along_line());
+            self.ledger.record(k)?;
+            plus(&vertex, k, &line)
+        };
+        self.arrive(point, &vertex)
+    }
+
+    fn draw_along_line(&self) -> f64 {
+        (self.line_draw)(Stream::new(self.seed, Purpose::Line, self.steps).uniform())
+    }
+
+    /// Ends a step at this point, after repairing it if rounding error calls for that.
+    fn arrive(&mut self, mut point: Parts, vertex: &Parts) -> Result<()> {
         let mut residual = self.move_to(&point);
-        if residual.is_none() || self.growth[0] > GROWTH_BEFORE_REPAIR {
-            self.repair(&mut point, &vertex);
+        if residual.is_none() || self.ledger.needs_repair() {
+            self.repair(&mut point, vertex);
             residual = self.move_to(&point);
         }
         let residual = residual.ok_or(Error::Numerical(
@@ -127,12 +115,13 @@ impl Chain {
         slacks.collect()
     }
 
-    /// The k at which `vertex + k · line` leaves the polytope, given the slacks at k = 1, or
+    /// The k at which `vertex + k · line` leaves the polytope, given the point at k = 1, or
     /// nothing if the point is the vertex itself.
-    fn longest(&self, room: &Parts, line: &Parts) -> Option<f64> {
+    fn k_max(&self, point: &Parts, line: &Parts) -> Option<f64> {
+        let room = self.slacks(point);
         let length = line.iter().map(|part| largest(part)).fold(0.0, f64::max);
         let mut beyond = f64::INFINITY;
-        for ((block, room), line) in self.polytope.blocks().iter().zip(room).zip(line) {
+        for ((block, room), line) in self.polytope.blocks().iter().zip(&room).zip(line) {
             let mut rates = vec![0.0; room.len()];
             block.inequalities.times(line, &mut rates);
             // A constraint that is tight at both ends lies along the line, rounding error aside.
@@ -142,18 +131,6 @@ impl Chain {
             beyond = steps.fold(beyond, f64::min);
         }
         (length > tolerance::NEARLY_FEASIBLE && beyond.is_finite()).then_some(1.0 + beyond)
-    }
-
-    fn record(&mut self, k: f64) -> Result<()> {
-        self.logs = [self.logs[0] + k.ln(), self.logs[1] + k.ln().powi(2)];
-        self.growth[0] = k * self.growth[0] + 1.0;
-        self.growth[1] = self.growth[1].max(self.growth[0]);
-        if self.logs[0] > BEYOND_DOUBT * self.logs[1].sqrt() {
-            return Err(Error::Numerical(
-                "the steps of the chain magnify rounding error without limit (lever error)",
-            ));
-        }
-        Ok(())
     }
 
     fn move_to(&mut self, point: &Parts) -> Option<Residual> {
@@ -170,17 +147,19 @@ impl Chain {
             let hidden = (0..rows.len()).filter(|&i| here[b][i].max(there[b][i]) < tight);
             targets.extend(hidden.map(|i| (b, rows.row(i), rows.limits()[i])));
         }
-        self.repairs += u64::from(!targets.is_empty());
+        self.ledger.repaired(!targets.is_empty());
         project(&self.polytope, &targets, point);
-        self.growth[0] = 1.0;
     }
 
     /// All that it takes to go on from here, as little-endian words.
     pub fn state(&self) -> Vec<u8> {
         let residual = [self.residual.equality, self.residual.inequality];
-        let numbers = [&self.logs[..], &self.growth, &residual, &self.point].concat();
+        let ledger = &self.ledger;
+        let sums = [ledger.sum_of_logs, ledger.sum_of_squared_logs];
+        let growths = [ledger.growth_since_repair, ledger.greatest_growth];
+        let numbers = [&sums[..], &growths, &residual, &self.point].concat();
         let words =
-            [self.steps, self.repairs].into_iter().chain(numbers.iter().map(|x| x.to_bits()));
+            [self.steps, ledger.repairs].into_iter().chain(numbers.iter().map(|x| x.to_bits()));
         words.flat_map(u64::to_le_bytes).collect()
     }
 
@@ -198,9 +177,22 @@ impl Chain {
         if !inside || !largest(&numbers).is_finite() {
             return Err(foreign);
         }
-        (self.steps, self.repairs, self.point) = (words[0], words[1], point.to_vec());
-        (self.logs, self.growth) = ([sum, squares], [growth, most]);
+        (self.steps, self.point) = (words[0], point.to_vec());
+        self.ledger = LeverLedger {
+            sum_of_logs: sum,
+            sum_of_squared_logs: squares,
+            growth_since_repair: growth,
+            greatest_growth: most,
+            repairs: words[1],
+        };
         self.residual = Residual { equality, inequality };
         Ok(())
     }
+}
+
+/// `origin + factor · direction`.
+fn plus(origin: &Parts, factor: f64, direction: &Parts) -> Parts {
+    let mut sum = origin.clone();
+    sum.iter_mut().flatten().zip(direction.iter().flatten()).for_each(|(x, d)| *x += factor * d);
+    sum
 }

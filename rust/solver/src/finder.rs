@@ -26,6 +26,7 @@ pub enum Method {
 pub struct VertexFinder {
     polytope: Polytope,
     start: Start,
+    fallbacks: AtomicUsize,
 }
 
 #[derive(Debug)]
@@ -38,15 +39,17 @@ impl VertexFinder {
     /// Fails if the polytope is empty or unbounded. With no method given, the faster is chosen.
     /// A polytope with no interior gets tableaux in any case.
     pub fn new(polytope: &Polytope, method: Option<Method>, stop: &Stop) -> Result<Self> {
-        let centre = match method.unwrap_or_else(|| faster_method(polytope)) {
+        let method = method.unwrap_or_else(|| faster_method(polytope));
+        let centre = match method {
             Method::Interior => Centre::new(polytope, stop)?,
             Method::Tableau => None,
         };
+        let fallbacks = usize::from(method == Method::Interior && centre.is_none()).into();
         let start = match centre {
             Some(centre) => Start::Centre(centre),
             None => Start::Library(Library::new(polytope, stop)?),
         };
-        Ok(Self { polytope: polytope.clone(), start })
+        Ok(Self { polytope: polytope.clone(), start, fallbacks })
     }
 
     pub fn method(&self) -> Method {
@@ -54,6 +57,12 @@ impl VertexFinder {
             Start::Library(_) => Method::Tableau,
             Start::Centre(_) => Method::Interior,
         }
+    }
+
+    /// How often the interior-point method has left a program to the tableau: once for each such
+    /// vertex, or once in all if it found no centre to start from.
+    pub fn fallbacks(&self) -> usize {
+        self.fallbacks.load(Ordering::Relaxed)
     }
 
     /// The optima of these of the seed's objectives, one to a row.
@@ -78,7 +87,10 @@ impl VertexFinder {
                     stop,
                 )? {
                     Some(point) => Ok(polytope.join(&point)),
-                    None => maximize(polytope, &objective(k), stop),
+                    None => {
+                        self.fallbacks.fetch_add(1, Ordering::Relaxed);
+                        maximize(polytope, &objective(k), stop)
+                    }
                 };
                 share_out(count, threads.min(count), || centre.workspace(), vertex)?
             }

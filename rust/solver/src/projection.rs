@@ -1,7 +1,9 @@
-//! The shortest move that puts a point back on some of its constraints.
+//! The shortest move that puts a point back on some of its constraints, by conjugate gradients
+//! (Hestenes & Stiefel 1952).
 
 use crate::kernels::Isa;
 use crate::polytope::{Parts, Polytope, Row};
+use crate::tolerance;
 
 /// A constraint to be met exactly: its block, its row and its limit.
 pub(crate) type Target<'a> = (usize, Row<'a>, f64);
@@ -29,8 +31,7 @@ pub(crate) fn project(polytope: &Polytope, targets: &[Target], point: &mut Parts
     let mut misses: Vec<_> =
         targets.iter().map(|&(b, row, to)| to - row.times(&point[b])).collect();
     let (mut direction, mut square) = descent(&misses);
-    // Much further, and what is left is rounding error that no move can mend.
-    let enough = 1e-16 * square;
+    let enough = tolerance::PROJECTED * square;
     for _ in 0..3 * targets.len() {
         let rates: Vec<_> = targets.iter().map(|&(b, row, _)| row.times(&direction[b])).collect();
         let step = square / isa.dot(&rates, &rates);

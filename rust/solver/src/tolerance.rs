@@ -37,6 +37,22 @@ pub const NEAR_GAP: f64 = 1e-6;
 /// A polytope that the interior-point method proves to have no point this near is called empty.
 pub const HORIZON: f64 = 1e5;
 
+/// Each diagonal grows by this share, so that rounding error cannot turn a pivot's sign.
+pub const REGULARISATION: f64 = 1e-14;
+
+/// Stands in for 1/W in an equality, which may have no entries in the band to give it a pivot.
+pub const STIFF: f64 = 1e-20;
+
+/// In the search for a feasible point, a slack that rises at under this share of the fastest
+/// rate is not waited for.
+pub const SLOW_RISE: f64 = 1e-2;
+
+/// A diverging point is unbounded in an unknown that has this share of its largest.
+pub const SHARE_OF_RAY: f64 = 1e-3;
+
+/// A projection ends when its squared descent has fallen by this: the rest is rounding error.
+pub const PROJECTED: f64 = 1e-16;
+
 /// How much to widen a tolerance at this point, whose rounding errors grow with its size.
 pub fn widening(point: &[f64]) -> f64 {
     (crate::kernels::largest(point) / 1e3).max(1.0)

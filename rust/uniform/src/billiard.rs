@@ -1,4 +1,5 @@
-//! The billiard walk: a ball flies at a random velocity for a random time, and bounces off walls.
+//! The billiard walk (Gryazina & Polyak 2014): a ball flies at a random velocity for a random time,
+//! and bounces off walls.
 //!
 //! A flight can be run backward and keeps volume, so it leaves the uniform distribution as it is.
 //! It is followed in single precision. Its end is then checked in double precision against the

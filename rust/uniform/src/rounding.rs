@@ -2,8 +2,8 @@
 //!
 //! Each wall stands for a Gaussian factor in its slack. The factors are first those of the
 //! logarithmic barrier, which lead to the analytic centre and its Dikin ellipsoid. Expectation
-//! propagation then turns them into an estimate of the true covariance, which unlike that
-//! ellipsoid is not pulled about by redundant walls, and unlike a pilot run has no noise.
+//! propagation (Minka 2001) then turns them into an estimate of the true covariance, which unlike
+//! that ellipsoid is not pulled about by redundant walls, and unlike a pilot run has no noise.
 //!
 //! The joint axis becomes the regression of every block on the shared unknown, and a block's own
 //! axes are round at a fixed value of it. So no matrix here is larger than a block.

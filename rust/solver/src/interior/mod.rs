@@ -1,4 +1,4 @@
-//! A primal-dual interior-point method, for large blocks whose rows are nearly all sparse.
+//! Mehrotra's (1992) interior-point method, for large blocks whose rows are nearly all sparse.
 //!
 //! A tableau's pivots grow in number with the unknowns, and each costs their square. Here a few
 //! dozen steps each factorise a band. Whatever this method cannot settle, it leaves to the
@@ -12,7 +12,7 @@ mod system;
 use crate::kernels::largest;
 use crate::polytope::{Block, Parts, Polytope};
 use crate::projection::{equalities, project};
-use crate::{Error, Result, Stop};
+use crate::{Error, Result, Stop, tolerance};
 use newton::Variables;
 use path::{Outcome, Path};
 use rayon::prelude::*;
@@ -49,7 +49,9 @@ pub(crate) fn shared_range(block: &Arc<Block>, stop: &Stop) -> Result<Option<(f6
         let x = &path.at()[0].x;
         match outcome {
             Outcome::Reached => Ok(Some(x[j].max(block.lower[j]).min(block.upper[j]))),
-            Outcome::Diverged if sign * x[j] >= 1e-3 * largest(x) => Ok(Some(sign * f64::INFINITY)),
+            Outcome::Diverged if sign * x[j] >= tolerance::SHARE_OF_RAY * largest(x) => {
+                Ok(Some(sign * f64::INFINITY))
+            }
             Outcome::Empty => Err(Error::Empty { block: Some(block.index) }),
             Outcome::Diverged | Outcome::Stuck => Ok(None),
         }

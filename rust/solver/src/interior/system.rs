@@ -14,13 +14,10 @@ use super::ordering::band_order;
 use crate::kernels::{Band, Isa};
 use crate::matrix::{Matrix, padded};
 use crate::polytope::{Block, Row};
+use crate::tolerance;
 
 /// An unknown in more sparse rows than this stays out of the band.
 const CROWDED: usize = 64;
-/// Each diagonal grows by this share, so that rounding error cannot turn a pivot's sign.
-const REGULARISATION: f64 = 1e-14;
-/// Stands in for 1/W in an equality, which may have no entries in the band to give it a pivot.
-const STIFF: f64 = 1e-20;
 
 /// Where everything goes, which depends on the pattern of the block alone.
 #[derive(Debug)]
@@ -83,14 +80,17 @@ impl Layout {
         (banded..band.rows()).for_each(|i| blank[at(i, i)] = 1.0);
         for (i, row) in (band.rows()..).zip(dense_rows(block)) {
             row.entries().iter().for_each(|entry| blank[at(i, places[entry.column])] = entry.value);
-            blank[at(i, i)] = -STIFF;
+            blank[at(i, i)] = -tolerance::STIFF;
         }
         let (mut terms, mut term_ends) = (Vec::new(), Vec::new());
         for i in 0..block.inequalities.sparse() {
             let entries = block.inequalities.row(i).entries();
             for (k, a) in entries.iter().enumerate() {
                 let place = places[a.column];
-                terms.push((at(place, place), a.value * a.value * (1.0 + REGULARISATION)));
+                terms.push((
+                    at(place, place),
+                    a.value * a.value * (1.0 + tolerance::REGULARISATION),
+                ));
                 let others = entries[..k].iter();
                 terms.extend(others.map(|b| (at(place, places[b.column]), a.value * b.value)));
             }
@@ -137,7 +137,7 @@ impl<'a> System<'a> {
 
         let (isa, multipliers) = (Isa::chosen(), self.layout.multipliers);
         isa.eliminate_band(band, numbers, &mut self.inverses);
-        (0..multipliers).for_each(|k| numbers[diagonal(k)] *= 1.0 + REGULARISATION);
+        (0..multipliers).for_each(|k| numbers[diagonal(k)] *= 1.0 + tolerance::REGULARISATION);
         isa.eliminate_corner(band, numbers, &mut self.inverses, multipliers);
         numbers[diagonal(band.dense() - 1)]
     }

@@ -22,32 +22,34 @@ pub struct Exchange<'a> {
     /// Scaled so that its product with the row is one.
     pub edge: &'a [f64],
     /// The objective's rate of change along that edge.
-    pub gain: f64,
+    pub reduced_cost: f64,
 }
 
 impl Isa {
     /// Takes from each edge the multiple of the exchange's edge that leaves it at right angles to
-    /// the exchange's row. The gains and the squared lengths are kept up to date.
+    /// the exchange's row. The reduced costs and the squared lengths are kept up to date.
     ///
     /// Each edge is updated on its own, so `parallel` changes no bit of the result.
     pub fn pivot(
         self,
         exchange: Exchange,
         edges: &mut Matrix,
-        gains: &mut [f64],
+        reduced_costs: &mut [f64],
         squares: &mut [f64],
         parallel: bool,
     ) {
         if !parallel {
-            return self.pivot_share(exchange, edges.all_mut(), gains, squares);
+            return self.pivot_share(exchange, edges.all_mut(), reduced_costs, squares);
         }
         // One share to a thread, so that a share tends to stay in that thread's cache.
         let share = edges.height().div_ceil(rayon::current_num_threads()).max(1);
         let numbers = share * edges.stride();
         let edges = edges.all_mut().par_chunks_mut(numbers);
-        (edges, gains.par_chunks_mut(share), squares.par_chunks_mut(share))
+        (edges, reduced_costs.par_chunks_mut(share), squares.par_chunks_mut(share))
             .into_par_iter()
-            .for_each(|(edges, gains, squares)| self.pivot_share(exchange, edges, gains, squares));
+            .for_each(|(edges, reduced_costs, squares)| {
+                self.pivot_share(exchange, edges, reduced_costs, squares)
+            });
     }
 }
 
@@ -56,19 +58,19 @@ kernel! {
         simd,
         exchange: Exchange<'a>,
         edges: &'a mut [f64],
-        gains: &'a mut [f64],
+        reduced_costs: &'a mut [f64],
         squares: &'a mut [f64],
     ) {
         let stride = exchange.edge.len();
-        let (edges, last_edges) = edges.split_at_mut(gains.len() / GROUP * GROUP * stride);
-        let ((gains, last_gains), (squares, last_squares)) =
-            (gains.as_chunks_mut::<GROUP>(), squares.as_chunks_mut::<GROUP>());
-        for ((edges, gains), squares) in edges.chunks_exact_mut(GROUP * stride).zip(gains).zip(squares) {
-            update(simd, exchange, edges, gains, squares);
+        let (edges, last_edges) = edges.split_at_mut(reduced_costs.len() / GROUP * GROUP * stride);
+        let ((reduced_costs, last_gains), (squares, last_squares)) =
+            (reduced_costs.as_chunks_mut::<GROUP>(), squares.as_chunks_mut::<GROUP>());
+        for ((edges, reduced_costs), squares) in edges.chunks_exact_mut(GROUP * stride).zip(reduced_costs).zip(squares) {
+            update(simd, exchange, edges, reduced_costs, squares);
         }
         let last = last_edges.chunks_exact_mut(stride).zip(last_gains).zip(last_squares);
-        for ((edge, gain), square) in last {
-            update(simd, exchange, edge, from_mut(gain), from_mut(square));
+        for ((edge, reduced_cost), square) in last {
+            update(simd, exchange, edge, from_mut(reduced_cost), from_mut(square));
         }
     }
 }
@@ -79,7 +81,7 @@ fn update<S: Simd, const N: usize>(
     simd: S,
     exchange: Exchange,
     mut rest: &mut [f64],
-    gains: &mut [f64; N],
+    reduced_costs: &mut [f64; N],
     squares: &mut [f64; N],
 ) {
     let stride = exchange.edge.len();
@@ -118,7 +120,7 @@ fn update<S: Simd, const N: usize>(
         }
     }
     for k in 0..N {
-        gains[k] -= factors[k] * exchange.gain;
+        reduced_costs[k] -= factors[k] * exchange.reduced_cost;
         for v in 1..vectors {
             sums[k][0] = simd.add_f64s(sums[k][0], sums[k][v]);
         }

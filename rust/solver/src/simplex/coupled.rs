@@ -2,7 +2,8 @@
 //!
 //! With that unknown held, each block is a program of its own, whose optimum is a concave,
 //! piecewise linear function of the value held. The joint optimum is where their slopes add up to
-//! zero, and each kink on the way there is one dual pivot in one block.
+//! zero, and each kink on the way there is one dual pivot in one block. This is parametric
+//! programming (Gass & Saaty 1955).
 
 use super::patience::Patience;
 use super::tableau::{Active, Tableau};
@@ -176,13 +177,13 @@ impl Tableau {
 
     /// The rate at which the block's optimum changes with the value held.
     fn slope(&self) -> Option<f64> {
-        self.shared_edge().map(|edge| self.gains[edge])
+        self.shared_edge().map(|edge| self.reduced_costs[edge])
     }
 
     /// The slope that rounding error alone could give.
     fn least_slope(&self) -> f64 {
         let square = self.shared_edge().map_or(0.0, |edge| self.squares[edge]);
-        self.least_gain(tolerance::OPTIMAL) * square.sqrt()
+        self.least_reduced_cost(tolerance::OPTIMAL) * square.sqrt()
     }
 
     fn next_kink(&mut self, sign: f64, bland: bool) -> Option<Kink> {

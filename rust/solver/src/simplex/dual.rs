@@ -1,9 +1,26 @@
 //! Dual pivots, which restore feasibility and keep optimality, and the exact vertex they end on.
+//!
+//! The dual simplex method of Lemke (1954), with the ratio test of Harris (1973).
 
 use super::patience::Patience;
 use super::tableau::{Active, Tableau};
 use crate::kernels::{Isa, largest};
 use crate::{Error, Result, Stop, tolerance};
+
+/// An edge that a dual pivot could give up.
+struct Candidate {
+    edge: usize,
+    /// How fast it raises the entering slack.
+    cosine: f64,
+    /// How fast it lowers the objective.
+    loss: f64,
+}
+
+impl Candidate {
+    fn ratio(&self, leeway: f64) -> f64 {
+        (self.loss + leeway) / self.cosine
+    }
+}
 
 impl Tableau {
     /// Drops the perturbation, and pivots away whatever infeasibility it hid.
@@ -33,22 +50,26 @@ impl Tableau {
         let cosines = self.cosines(self.block.inequalities.row(entering));
         let usable = |(edge, &cosine): (usize, &f64)| {
             let (cosine, loss) = match self.active[edge] {
-                Active::Inequality(_) => (cosine, -self.gains[edge] / self.squares[edge].sqrt()),
+                Active::Inequality(_) => {
+                    (cosine, -self.reduced_costs[edge] / self.squares[edge].sqrt())
+                }
                 Active::Free => (cosine.abs(), 0.0),
                 Active::Shared => return None,
             };
-            (cosine > tolerance::PIVOT).then_some((edge, cosine, loss.max(0.0)))
+            (cosine > tolerance::PIVOT).then_some(Candidate { edge, cosine, loss: loss.max(0.0) })
         };
         let candidates: Vec<_> = cosines.iter().enumerate().filter_map(usable).collect();
-        let leeway = self.least_gain(tolerance::OPTIMAL);
-        let most = candidates.iter().map(|c| (c.2 + leeway) / c.1).fold(f64::INFINITY, f64::min);
-        let tied = candidates.into_iter().filter(|&(_, cosine, loss)| loss / cosine <= most);
-        let (edge, _, loss) = match bland {
-            true => tied.min_by_key(|&(edge, ..)| self.active[edge]),
-            false => tied.max_by(|a, b| a.1.total_cmp(&b.1)),
+        // Harris's two passes: the least ratio with some leeway, then the best pivot within it.
+        let leeway = self.least_reduced_cost(tolerance::OPTIMAL);
+        let widened = candidates.iter().map(|candidate| candidate.ratio(leeway));
+        let least_ratio = widened.fold(f64::INFINITY, f64::min);
+        let tied = candidates.into_iter().filter(|candidate| candidate.ratio(0.0) <= least_ratio);
+        let chosen = match bland {
+            true => tied.min_by_key(|candidate| self.active[candidate.edge]),
+            false => tied.max_by(|a, b| a.cosine.total_cmp(&b.cosine)),
         }?;
-        self.enter(edge, entering, 0.0);
-        Some(loss > leeway)
+        self.enter(chosen.edge, entering, 0.0);
+        Some(chosen.loss > leeway)
     }
 
     /// Puts the point exactly on its active constraints, and works out the true slacks there.

@@ -1,4 +1,4 @@
-//! The simplex method on one dense tableau for each block.
+//! The simplex method (Dantzig 1963) on one dense tableau for each block.
 
 mod coupled;
 mod dual;

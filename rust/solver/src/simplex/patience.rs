@@ -1,4 +1,4 @@
-//! What keeps a run of pivots from cycling, or from going on for ever.
+//! What keeps a run of pivots from cycling, or from going on for ever: the rule of Bland (1977).
 
 use crate::polytope::Block;
 use crate::{Error, Result, Stop};

@@ -1,4 +1,4 @@
-//! The primal simplex method, with exact steepest-edge pricing.
+//! The primal simplex method, with exact steepest-edge pricing (Goldfarb & Reid 1977).
 
 use super::patience::Patience;
 use super::tableau::{Active, Tableau};
@@ -51,15 +51,16 @@ impl Tableau {
     fn ease(&mut self, unmet: &mut Vec<(usize, f64)>, bland: bool) -> Option<f64> {
         loop {
             let edge = self.steepest_edge(bland)?;
-            self.aim(edge, self.gains[edge].signum());
+            self.aim(edge, self.reduced_costs[edge].signum());
             // Past the last slack that the edge mends, there is nothing more to gain. Those that
             // rise far more slowly than the fastest would take the point far away.
             let fastest = unmet.iter().map(|&(i, _)| self.rates[i]).fold(0.0, f64::max);
-            let floor = (1e-2 * fastest).max(tolerance::PIVOT * largest(&self.direction));
+            let floor =
+                (tolerance::SLOW_RISE * fastest).max(tolerance::PIVOT * largest(&self.direction));
             let rising = unmet.iter().filter(|&&(i, _)| self.rates[i] > floor);
             let mends = rising.map(|&(i, slack)| (i, -slack / self.rates[i]));
             let Some(last) = mends.max_by(|a, b| a.1.total_cmp(&b.1)) else {
-                self.gains[edge] = 0.0;
+                self.reduced_costs[edge] = 0.0;
                 continue;
             };
             let (entering, step) = self.blocker(bland).filter(|b| b.1 < last.1).unwrap_or(last);
@@ -84,7 +85,7 @@ impl Tableau {
             self.climb(Patience::new(&self.block, stop))?;
             self.settle(stop).map_err(super::lost_feasibility)?;
             self.reprice();
-            // Settling may leave gains of the order of the tolerance, which are not worth a round.
+            // Settling may leave reduced costs near the tolerance, which are not worth a round.
             if self.edge_steeper_than(tolerance::RAY, false).is_none() {
                 return Ok(());
             }
@@ -94,17 +95,19 @@ impl Tableau {
 
     fn climb(&mut self, mut patience: Patience) -> Result<()> {
         while let Some(edge) = self.steepest_edge(patience.bland()) {
-            self.aim(edge, self.gains[edge].signum());
+            self.aim(edge, self.reduced_costs[edge].signum());
             if let Some((entering, step)) = self.blocker(patience.bland()) {
                 self.advance(step);
                 self.enter(edge, entering, step);
                 patience.spend(step > 0.0)?;
             } else {
-                let gain = Isa::chosen().dot(self.edges.row(edge), &self.objective);
-                if gain.abs() > self.least_gain(tolerance::RAY) * self.squares[edge].sqrt() {
+                let reduced_cost = Isa::chosen().dot(self.edges.row(edge), &self.objective);
+                if reduced_cost.abs()
+                    > self.least_reduced_cost(tolerance::RAY) * self.squares[edge].sqrt()
+                {
                     return Err(self.block.unbounded(&self.direction));
                 }
-                self.gains[edge] = 0.0;
+                self.reduced_costs[edge] = 0.0;
             }
         }
         Ok(())
@@ -131,11 +134,11 @@ impl Tableau {
     }
 
     fn edge_steeper_than(&self, cosine: f64, bland: bool) -> Option<usize> {
-        let least = self.least_gain(cosine).powi(2);
-        let slopes = (self.gains.iter().zip(&self.squares).zip(&self.active)).map(
-            |((&gain, square), active)| match active {
-                Active::Inequality(_) => gain * gain.abs() / square,
-                Active::Free => gain * gain / square,
+        let least = self.least_reduced_cost(cosine).powi(2);
+        let slopes = (self.reduced_costs.iter().zip(&self.squares).zip(&self.active)).map(
+            |((&reduced_cost, square), active)| match active {
+                Active::Inequality(_) => reduced_cost * reduced_cost.abs() / square,
+                Active::Free => reduced_cost * reduced_cost / square,
                 Active::Shared => 0.0,
             },
         );
@@ -148,8 +151,8 @@ impl Tableau {
         slopes.enumerate().fold((None, least), steeper).0
     }
 
-    /// The gain along a unit edge that is at this cosine to the objective.
-    pub(super) fn least_gain(&self, cosine: f64) -> f64 {
+    /// The reduced cost along a unit edge that is at this cosine to the objective.
+    pub(super) fn least_reduced_cost(&self, cosine: f64) -> f64 {
         cosine * Isa::chosen().dot(&self.objective, &self.objective).sqrt()
     }
 
@@ -170,25 +173,46 @@ mod tests {
     use super::*;
     use crate::{Constraints, Polytope};
 
-    /// The perturbation hardly ever lets a run stall, so this one goes without it.
-    #[test]
-    fn blands_rule_gets_through_beales_cycling_example() {
+    /// Climbs Beale's (1955) program without the perturbation, releasing its constraints in turn,
+    /// as they are in his cycle, until `stalls_allowed` stalls bring in Bland's rule.
+    fn beale(stalls_allowed: usize) -> Result<Vec<f64>> {
         let beale = Constraints::unknowns(4, 0.0, f64::INFINITY)
             .with_row(&[0.25, -60.0, -0.04, 9.0], f64::NEG_INFINITY, 0.0)
             .with_row(&[0.5, -90.0, -0.02, 3.0], f64::NEG_INFINITY, 0.0)
             .with_row(&[0.0, 0.0, 1.0], f64::NEG_INFINITY, 1.0);
-        let (polytope, stop) = (Polytope::new(&[beale]).unwrap(), Stop::default());
-        let mut tableau = Tableau::new(&polytope.blocks()[0], false).unwrap();
-        tableau.find_feasible(&stop).unwrap();
+        let (polytope, stop) = (Polytope::new(&[beale])?, Stop::default());
+        let mut tableau = Tableau::new(&polytope.blocks()[0], false)?;
+        tableau.find_feasible(&stop)?;
+        tableau.maximize(&polytope.split_objective(&[-1.0; 4])[0], &stop)?;
         tableau.set_objective(&polytope.split_objective(&[0.75, -150.0, 0.02, -6.0])[0]);
         let mut patience = Patience::new(&tableau.block, &stop);
-        patience.stalls_allowed = 0;
-        patience.spend(false).unwrap();
-        assert!(patience.bland());
-        tableau.climb(patience).unwrap();
-        let point = polytope.join(&[tableau.point()]);
+        patience.stalls_allowed = stalls_allowed;
+        let mut last = Active::Free;
+        while !patience.bland() {
+            let improving = (0..4).filter(|&edge| tableau.reduced_costs[edge] > tolerance::RAY);
+            let turn = |&edge: &usize| (tableau.active[edge] <= last, tableau.active[edge]);
+            let Some(edge) = improving.min_by_key(turn) else { break };
+            last = tableau.active[edge];
+            tableau.aim(edge, 1.0);
+            let (entering, step) = tableau.blocker(true).expect("the program is bounded");
+            tableau.advance(step);
+            tableau.enter(edge, entering, step);
+            patience.spend(step > tolerance::FEASIBLE)?;
+        }
+        tableau.climb(patience)?;
+        Ok(polytope.join(&[tableau.point()]))
+    }
+
+    #[test]
+    fn blands_rule_ends_a_cycle() {
+        let point = beale(20).unwrap();
         for (found, known) in point.iter().zip([0.04, 0.0, 1.0, 0.0]) {
             assert!((found - known).abs() < 1e-12, "{point:?}");
         }
+    }
+
+    #[test]
+    fn without_blands_rule_the_same_pivots_cycle() {
+        assert!(matches!(beale(usize::MAX), Err(Error::Numerical(_))));
     }
 }

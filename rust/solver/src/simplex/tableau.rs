@@ -36,7 +36,7 @@ pub(crate) struct Tableau {
     /// In the units of the edges.
     pub(super) objective: Vec<f64>,
     /// The objective's rate of change along each edge: the reduced costs.
-    pub(super) gains: Vec<f64>,
+    pub(super) reduced_costs: Vec<f64>,
     /// The edge last aimed along, and each slack's rate of change along it.
     pub(super) direction: Vec<f64>,
     pub(super) rates: Vec<f64>,
@@ -59,7 +59,7 @@ impl Tableau {
             edges: Matrix::zeros(0, columns),
             squares: vec![],
             objective: block.zeros(),
-            gains: vec![],
+            reduced_costs: vec![],
             direction: block.zeros(),
             rates: vec![0.0; padded(block.inequalities.len())],
             scratch: (vec![], block.zeros(), Matrix::zeros(1, columns)),
@@ -87,7 +87,7 @@ impl Tableau {
         self.edges.rows_mut().enumerate().for_each(|(j, edge)| edge[j] = 1.0);
         self.active = vec![Active::Free; columns];
         self.squares = vec![1.0; columns];
-        self.gains = self.objective[..columns].to_vec();
+        self.reduced_costs = self.objective[..columns].to_vec();
         for i in 0..block.equalities.len() {
             let (row, slack) = (block.equalities.row(i), block.equalities.slack(i, &self.point));
             if let Some(edge) = self.best_edge(row, |active| active == Active::Free) {
@@ -96,7 +96,7 @@ impl Tableau {
                 self.edges.swap_remove(edge);
                 self.active.swap_remove(edge);
                 self.squares.swap_remove(edge);
-                self.gains.swap_remove(edge);
+                self.reduced_costs.swap_remove(edge);
             } else if slack.abs() > tolerance::FEASIBLE * tolerance::widening(&self.point) {
                 return Err(self.empty());
             }
@@ -153,14 +153,14 @@ impl Tableau {
         let factor = row.times(self.edges.row(edge)).recip();
         let scaled = scaled.row_mut(0);
         scaled.iter_mut().zip(self.edges.row(edge)).for_each(|(to, from)| *to = factor * from);
-        // Taken afresh, so that an error in this one gain does not spread to all the others.
-        let gain = isa.dot(scaled, &self.objective);
+        // Taken afresh, so that an error in this reduced cost does not spread to the others.
+        let reduced_cost = isa.dot(scaled, &self.objective);
         let parallel = self.parallel && self.edges.all().len() >= PARALLEL_FROM;
-        let exchange = Exchange { row, edge: scaled, gain };
-        isa.pivot(exchange, &mut self.edges, &mut self.gains, &mut self.squares, parallel);
+        let exchange = Exchange { row, edge: scaled, reduced_cost };
+        isa.pivot(exchange, &mut self.edges, &mut self.reduced_costs, &mut self.squares, parallel);
         self.edges.row_mut(edge).copy_from_slice(scaled);
         self.squares[edge] = isa.dot(scaled, scaled);
-        self.gains[edge] = gain;
+        self.reduced_costs[edge] = reduced_cost;
         self.active[edge] = active;
     }
 
@@ -220,7 +220,7 @@ impl Tableau {
     }
 
     pub(super) fn reprice(&mut self) {
-        Isa::chosen().times(&self.edges, &self.objective, &mut self.gains);
+        Isa::chosen().times(&self.edges, &self.objective, &mut self.reduced_costs);
     }
 
     /// Measures steepness in these units from now on.
@@ -250,7 +250,7 @@ impl Clone for Tableau {
             edges: self.edges.clone(),
             squares: self.squares.clone(),
             objective: self.objective.clone(),
-            gains: self.gains.clone(),
+            reduced_costs: self.reduced_costs.clone(),
             direction: self.direction.clone(),
             rates: self.rates.clone(),
             scratch: self.scratch.clone(),
@@ -268,7 +268,7 @@ impl Clone for Tableau {
         self.edges.clone_from(&source.edges);
         self.squares.clone_from(&source.squares);
         self.objective.clone_from(&source.objective);
-        self.gains.clone_from(&source.gains);
+        self.reduced_costs.clone_from(&source.reduced_costs);
         self.direction.clone_from(&source.direction);
         self.rates.clone_from(&source.rates);
         self.scratch.clone_from(&source.scratch);

@@ -56,22 +56,22 @@ proptest! {
         let (start, vectors) = (matrix(seed, rows, columns), matrix(seed + 1, 2, columns));
         let entries: Vec<_> = Row::Dense(vectors.row(0)).entries().into_iter().step_by(13).collect::<Vec<Entry>>();
         let row = if sparse { Row::Sparse(&entries) } else { Row::Dense(vectors.row(0)) };
-        let exchange = Exchange { row, edge: vectors.row(1), gain: 0.7 };
+        let exchange = Exchange { row, edge: vectors.row(1), reduced_cost: 0.7 };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
         for isa in Isa::available() {
             let run = |parallel| {
-                let (mut edges, mut gains, mut squares) = (start.clone(), vec![1.0; rows], vec![0.0; rows]);
-                pool.install(|| isa.pivot(exchange, &mut edges, &mut gains, &mut squares, parallel));
-                (edges.all().to_vec(), gains, squares)
+                let (mut edges, mut reduced_costs, mut squares) = (start.clone(), vec![1.0; rows], vec![0.0; rows]);
+                pool.install(|| isa.pivot(exchange, &mut edges, &mut reduced_costs, &mut squares, parallel));
+                (edges.all().to_vec(), reduced_costs, squares)
             };
-            let (edges, gains, squares) = run(false);
+            let (edges, reduced_costs, squares) = run(false);
             for (k, (old, new)) in start.rows().zip(edges.chunks(start.stride())).enumerate() {
                 let factor: f64 = row.entries().iter().map(|entry| entry.times(old)).sum();
                 let known: Vec<_> = old.iter().zip(exchange.edge).map(|(x, e)| x - factor * e).collect();
                 assert_close(new, &known);
-                assert_close(&[gains[k], squares[k]], &[1.0 - 0.7 * factor, dot(&known, &known)]);
+                assert_close(&[reduced_costs[k], squares[k]], &[1.0 - 0.7 * factor, dot(&known, &known)]);
             }
-            assert_eq!(run(true), (edges, gains, squares));
+            assert_eq!(run(true), (edges, reduced_costs, squares));
         }
     }
 
