@@ -18,10 +18,10 @@ from unittest.mock import patch
 
 import pixrs
 from distributed import Client, LocalCluster
-from pixrs.ensemble.partial import PartialWriter
 from pixrs.fitting.output import Output
-from pixrs.fitting.problem import prepare
-from pixrs.solver import start_sampler
+from pixrs.fitting.preparing import prepare
+from pixrs.fitting.samplers import start_sampler
+from pixrs.formats.partial import PartialWriter
 
 ELEVEN = Path(__file__).parents[1] / "examples" / "eleven.json"
 GIGABIT = 1e9 / 8  # bytes a second

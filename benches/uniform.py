@@ -22,8 +22,8 @@ from pathlib import Path
 import numpy as np
 import pixrs
 from pixrs.analysis.convergence import Convergence
-from pixrs.fitting.problem import prepare
-from pixrs.solver import start_sampler
+from pixrs.fitting.preparing import prepare
+from pixrs.fitting.samplers import start_sampler
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests"))

@@ -5,13 +5,13 @@ import tempfile
 from pathlib import Path
 
 import pixrs
-from pixrs.fitting.problem import prepare
-from pixrs.presentation.progress import progress_bar
+from pixrs.fitting.preparing import prepare
+from pixrs.presentation.progress_bars import progress_bar
+from pixrs.presentation.study_tables import print_scores
 from pixrs.studies.calibration import REAL_CONVERGENCE, scores
 from pixrs.studies.mocks.galaxies import FAMILIES, REAL_SLOPE
 from pixrs.studies.mocks.systems import TRUE_H0
-from pixrs.studies.tables import print_scores
-from pixrs.studies.trials import run_trial
+from pixrs.studies.repeated_fit import run_trial
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--preset", default="calibrated")

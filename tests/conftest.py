@@ -1,5 +1,7 @@
+import json
 import signal
 
+import pixrs
 import pytest
 from helpers.lenses import double, fit_of, quad
 from pixrs.cli import main
@@ -22,5 +24,19 @@ def cli(capsys, tmp_path, monkeypatch):
     def run(*words):
         status = main([str(word) for word in words])
         return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    """`read_spec` of a file that holds some text, bytes or data."""
+
+    def run(content):
+        if isinstance(content, dict):
+            content = json.dumps(content, indent=1)
+        path = tmp_path / "lens.txt"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return pixrs.read_spec(path)
 
     return run

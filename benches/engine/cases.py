@@ -6,8 +6,8 @@ import numpy as np
 import pixrs
 from helpers.highs import joint_program
 from helpers.lenses import example
-from pixrs.constraints.polytope import Block, Polytope
-from pixrs.fitting.problem import prepare
+from pixrs.fitting.preparing import prepare
+from pixrs.solver.polytope import Block, Polytope
 
 
 @dataclass(frozen=True)

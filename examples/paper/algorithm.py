@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pixrs
-from pixrs.constraints.polytope import Polytope
-from pixrs.fitting.problem import prepare
+from pixrs.fitting.preparing import prepare
+from pixrs.fitting.samplers import start_sampler
 from pixrs.presentation.plots import style
-from pixrs.solver import maximize, start_sampler
+from pixrs.solver import maximize
+from pixrs.solver.polytope import Polytope
 from scipy import linalg, sparse, stats
 from study import as_published, draw_intervals, example, quantiles_of, with_lenses
 

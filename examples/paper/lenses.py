@@ -3,7 +3,7 @@
 from pixrs import plot
 from pixrs.analysis.statistics import Estimate
 from pixrs.presentation.plots import style
-from pixrs.spec import H0_TIMES_HUBBLE_TIME
+from pixrs.specification import H0_TIMES_HUBBLE_TIME
 from study import draw_histograms, example, peak_of, quantiles_of
 
 MODELS = 1000

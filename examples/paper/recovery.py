@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pixrs
 from pixrs.presentation.plots import style
-from pixrs.spec import H0_TIMES_HUBBLE_TIME
+from pixrs.specification import H0_TIMES_HUBBLE_TIME
 from study import as_published, draw_histograms, peak_of, with_lenses
 
 REPEATS = 5

@@ -6,10 +6,10 @@
 from pixrs.presentation.plots.comparison import MEASUREMENTS, Measurement, h0_comparison
 from pixrs.presentation.plots.distributions import delay_histograms, hubble_time, steepness, trace
 from pixrs.presentation.plots.maps import gallery, mass_map, mass_uncertainty, pixel_grid
-from pixrs.presentation.plots.profiles import radial_profile
+from pixrs.presentation.plots.radial import radial_profile
+from pixrs.presentation.plots.studies import bounds, calibration, mock, sensitivity
 from pixrs.presentation.plots.style import STYLE
 from pixrs.presentation.plots.surfaces import arrival_surface, magnification, potential
-from pixrs.studies.plots import bounds, calibration, mock, sensitivity
 
 __all__ = [
     "MEASUREMENTS",

@@ -30,7 +30,7 @@ def test_agrees_with_arviz(arviz, correlation, chains, length, shape):
     draws = shape(3 * autoregressive(correlation, chains, length))
     found = measure(draws)
     assert found.ess_bulk == pytest.approx(arviz.ess(draws.T, method="bulk"))
-    assert found.ess_tail == pytest.approx(arviz.ess(draws.T, method="tail"))
+    assert found.ess_tail == pytest.approx(arviz.ess(draws.T, method="tail", prob=(0.05, 0.95)))
     # ArviZ gives no R-hat for one chain, and none that is finite for stuck ones.
     if chains > 1 and length > 4:
         assert found.r_hat == pytest.approx(arviz.rhat(draws.T, method="rank"))

@@ -7,7 +7,7 @@ import numpy as np
 import pixrs
 import pytest
 from helpers.lenses import DATA, double, example, fit_of, quad
-from pixrs.ensemble import Ensemble
+from pixrs.api.ensemble import Ensemble
 from pixrs.presentation.summary import summary_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
@@ -66,7 +66,7 @@ def test_too_few_models_and_a_drifting_run(ensemble):
     assert "too few" in said(fit_of(double(), models=2))
     assert "too few" not in said(ensemble[:20])
 
-    points = np.tile(ensemble._points, (10, 1))
+    points = np.tile(ensemble.points, (10, 1))
     points[:, -1] = np.random.default_rng(0).normal(0.07, 0.01, len(points))
     assert said(Ensemble(ensemble.spec, points.copy(), ensemble.run)) == ""
     points[1000:, -1] = 0.07 + (points[1000:, -1] - 0.07) / 2
@@ -74,6 +74,6 @@ def test_too_few_models_and_a_drifting_run(ensemble):
 
 
 def test_an_unfinished_run_says_so(ensemble):
-    stopped = Ensemble(ensemble.spec, ensemble._points[:150], replace(ensemble.run, complete=False))
+    stopped = Ensemble(ensemble.spec, ensemble.points[:150], replace(ensemble.run, complete=False))
     assert "stopped after 150 of 200 models" in stopped.warnings[0]
     assert summary_json(stopped)["complete"] is False

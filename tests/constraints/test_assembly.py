@@ -3,9 +3,9 @@ import pytest
 from helpers.lenses import double, quad, spec_of
 from pixrs import SpecError
 from pixrs.constraints.assembly import assemble
-from pixrs.constraints.grid import Grid
 from pixrs.constraints.power_law import ring_ratios
-from pixrs.spec import resolve
+from pixrs.model.grid import Grid
+from pixrs.specification import resolve
 from scipy.sparse import csr_array
 
 EVERY_MASS = {

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from pixrs.constraints.grid import OFF_MAP, Grid
+from pixrs.model.grid import OFF_MAP, Grid
 
 
 def test_pixrad_8_has_225_pixels_of_which_113_are_independent():

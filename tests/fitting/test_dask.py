@@ -19,7 +19,7 @@ from helpers.runs import (
     stopped,
     wait_until,
 )
-from pixrs.fitting.cluster import dask
+from pixrs.fitting.executors import dask
 
 distributed = pytest.importorskip("distributed")
 pytestmark = [
@@ -88,7 +88,7 @@ def on_workers(cluster, code):
 
     def evaluate():
         import pixrs
-        from pixrs.fitting.cluster import worker
+        from pixrs.fitting.executors import worker
 
         return eval(code, {"pixrs": pixrs, "worker": worker})
 

@@ -9,10 +9,10 @@ import pixrs
 import pytest
 from helpers.lenses import DATA, double, example, quad, spec_of
 from pixrs.constraints.priors import NON_NEGATIVE
-from pixrs.fitting.diagnosis import suspects
-from pixrs.fitting.diagnosis.conflict import find_conflict
-from pixrs.fitting.diagnosis.trials import Trials
-from pixrs.fitting.problem import prepare
+from pixrs.diagnosis import suspects
+from pixrs.diagnosis.conflict import find_conflict
+from pixrs.diagnosis.trials import Trials
+from pixrs.fitting.preparing import prepare
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 

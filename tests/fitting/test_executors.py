@@ -4,6 +4,7 @@ import signal
 import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pixrs
@@ -18,7 +19,7 @@ from helpers.runs import (
     stopped,
     unbroken,
 )
-from pixrs.fitting.cluster import pool, worker
+from pixrs.fitting.executors import pool, worker
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 
@@ -112,7 +113,7 @@ def test_a_worker_on_another_kind_of_cpu_draws_a_note():
 
 
 def test_a_worker_with_another_version_is_refused(monkeypatch):
-    monkeypatch.setitem(vars(pixrs), "__version__", "0.0.0")
+    monkeypatch.setattr(worker, "_core", SimpleNamespace(__version__="0.0.0"))
     with (
         ThreadPoolExecutor(1) as thread,
         pytest.raises(pixrs.SpecError, match=r"has pixrs 0\.0\.0"),

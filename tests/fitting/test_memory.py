@@ -6,9 +6,9 @@ import pixrs
 import pytest
 from helpers.lenses import double, lens_file, quad, spec_of
 from pixrs.fitting import memory
-from pixrs.fitting.problem import prepare
-from pixrs.solver import working_memory
-from pixrs.spec import ResolvedSpec
+from pixrs.fitting.preparing import prepare
+from pixrs.solver import AlgorithmS, resources
+from pixrs.specification import ResolvedSpec
 
 
 @pytest.fixture
@@ -65,7 +65,7 @@ def test_standing_in_for_many_lenses_agrees_with_assembling_them():
     lenses = [double(name=str(n), pixrad=8 + n % 2, symmetric=n % 3 > 0) for n in range(30)]
     problem = prepare(spec_of(*lenses))
     beyond_python = memory.needed_memory(problem.spec, 2, 0) - 60_000_000
-    assert 1 <= beyond_python / working_memory(problem.polytope, 2) < 2
+    assert 1 <= beyond_python / AlgorithmS.working_memory(problem.polytope, 2) < 2
 
 
 def test_a_machine_that_does_not_say_refuses_nothing(refusal):
@@ -84,3 +84,25 @@ def test_the_estimate_is_near_the_measured_peak(pixrad, models, tmp_path):
     done = subprocess.run([sys.executable, "-c", code, path], cwd=tmp_path, capture_output=True)
     peak = 1024 * offered(r"VmHWM:\s*(\d+)", done.stdout.decode())
     assert 0.8 < memory.needed_memory(prepare(path).spec, 1, models) / peak < 1.8
+
+
+@pytest.mark.parametrize(
+    ("membership", "limit"),
+    [
+        ("0::/slurm/job_7/step_0/task_0", "slurm/job_7/memory.max"),
+        ("5:cpu:/other\n4:memory:/slurm/job_7/step_0", "memory/slurm/job_7/memory.limit_in_bytes"),
+    ],
+)
+def test_a_batch_jobs_limit_is_found_above_the_processs_own_group(
+    tmp_path, monkeypatch, membership, limit
+):
+    job = tmp_path / limit
+    (job.parent / "step_0").mkdir(parents=True)
+    (job.parent / "step_0" / job.name).write_text("max\n")
+    job.write_text("123456789\n")
+    monkeypatch.setattr(resources, "_GROUPS", tmp_path)
+    monkeypatch.setattr(resources, "_MEMBERSHIP", tmp_path / "own")
+    (tmp_path / "own").write_text(membership)
+    assert resources.available_memory() == 123_456_789
+    (tmp_path / "own").write_text("0::/another/job")
+    assert resources.available_memory() != 123_456_789

@@ -21,9 +21,9 @@ from helpers.runs import (
     unbroken,
     wait_until,
 )
-from pixrs.ensemble.partial import PartialWriter
 from pixrs.fitting import output
-from pixrs.locking import locked
+from pixrs.formats.partial import PartialWriter
+from pixrs.support.locking import locked
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 
@@ -95,7 +95,7 @@ def test_a_partial_file_that_is_removed_midway_is_written_again(tmp_path):
     partial = tmp_path / "out.npz.partial"
     with after(20, partial.unlink):
         kept = stopped(100, output=tmp_path / "out.npz").ensemble
-    np.testing.assert_array_equal(pixrs.load(partial)._points, kept._points)
+    np.testing.assert_array_equal(pixrs.load(partial).points, kept.points)
 
 
 @pytest.mark.usefixtures("hurried")
@@ -160,7 +160,7 @@ def test_a_file_system_without_locks_is_no_obstacle(tmp_path, monkeypatch):
 
 def test_resuming_and_saving_make_no_second_copy_of_the_models(tmp_path):
     few, out = unbroken(40), tmp_path / "out.npz"
-    points = np.tile(few._points, (2_500, 1))
+    points = np.tile(few.points, (2_500, 1))
     pixrs.Ensemble(few.spec, points, few.run).save(out)
     tracemalloc.start()
     try:

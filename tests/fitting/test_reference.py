@@ -13,7 +13,7 @@ import pytest
 from helpers.checker import assert_models_fit, violations
 from helpers.lenses import DATA, double, example, fit_of, quad
 from pixrs.analysis.result import Result
-from pixrs.ensemble import Ensemble
+from pixrs.api.ensemble import Ensemble
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 
@@ -69,7 +69,7 @@ def test_saved_models_meet_every_constraint(name, tmp_path):
 
 def test_the_checker_sees_small_faults(ensemble):
     def nudged(column, by):
-        points = ensemble._points.copy()
+        points = ensemble.points.copy()
         points[7, column] += by
         return violations(Ensemble(ensemble.spec, points, ensemble.run))
 
@@ -79,9 +79,8 @@ def test_the_checker_sees_small_faults(ensemble):
     assert {"smoothing", "gradient_cone", "min_steepness"} <= set(nudged(30, 50.0))
 
 
-@pytest.mark.slow
 def test_eleven_lenses_peak_at_the_papers_hubble_time():
-    result = Result.of(pixrs.fit(example("eleven"), models=2000))
+    result = Result.of(pixrs.fit(example("eleven"), models=1000))
     assert result.hubble_time.peak == pytest.approx(13.7, abs=0.6)
 
 

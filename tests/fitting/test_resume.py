@@ -9,9 +9,9 @@ import pytest
 from helpers.checker import assert_models_fit
 from helpers.lenses import double, lens_file, quad, spec_of
 from helpers.runs import LENSES, assert_unbroken, each_sampler, small_spec, stopped, unbroken
-from pixrs.fitting.changes import changes
+from pixrs.fitting.differences import changes
 from pixrs.solver import instruction_set
-from pixrs.spec import resolve
+from pixrs.specification import resolve
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 
@@ -24,7 +24,7 @@ def out(tmp_path):
 def saved_with(out, **changed):
     """Save 40 models, with their record altered."""
     ensemble = unbroken(40)
-    pixrs.Ensemble(ensemble.spec, ensemble._points, replace(ensemble.run, **changed)).save(out)
+    pixrs.Ensemble(ensemble.spec, ensemble.points, replace(ensemble.run, **changed)).save(out)
 
 
 @each_sampler
@@ -53,7 +53,7 @@ def test_a_finished_ensemble_is_extended(out, sampler):
 
 def test_resuming_keeps_the_saved_models_rather_than_making_them_again(out):
     ensemble = unbroken(40)
-    pixrs.Ensemble(ensemble.spec, 2 * ensemble._points, ensemble.run).save(out)
+    pixrs.Ensemble(ensemble.spec, 2 * ensemble.points, ensemble.run).save(out)
     longer = pixrs.fit(small_spec(), models=301, output=out, resume=True)
     np.testing.assert_array_equal(longer.h0[:40], 2 * ensemble.h0)
     np.testing.assert_array_equal(longer.h0[40:], unbroken(301).h0[40:])

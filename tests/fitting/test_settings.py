@@ -8,11 +8,12 @@ from helpers.lenses import double, fit_of, quad, spec_of
 from helpers.properties import trials
 from hypothesis import given
 from hypothesis import strategies as st
-from pixrs.constraints.images import ArrivalSurface
-from pixrs.ensemble import Ensemble, Run
-from pixrs.fitting.problem import prepare
+from pixrs.api.ensemble import Ensemble
+from pixrs.constraints.image_rows import ArrivalSurface
+from pixrs.fitting.preparing import prepare
+from pixrs.model.record import Run
 from pixrs.solver import maximize
-from pixrs.spec import resolve
+from pixrs.specification import resolve
 from scipy.stats import ks_2samp
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
@@ -84,7 +85,7 @@ def test_a_setting_holds_and_changes_the_models(kind, strict, loose, tmp_path):
     held, free = saved(fit_of(strict), tmp_path), fit_of(loose)
     assert_models_fit(held)
     assert_models_fit(free)
-    assert kind in violations(Ensemble(held.spec, free._points, free.run))
+    assert kind in violations(Ensemble(held.spec, free.points, free.run))
 
 
 @pytest.mark.parametrize(

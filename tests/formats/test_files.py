@@ -7,8 +7,10 @@ import sys
 import pixrs
 import pytest
 from helpers.lenses import DATA, double, example, quad
-from pixrs.spec import format_spec, ordering, parse_spec, resolve
-from pixrs.spec.presets import PRESETS, Preset
+from pixrs.formats.lens_json import format_spec
+from pixrs.formats.specs import parse_spec
+from pixrs.specification import ordering, resolve
+from pixrs.specification.presets import PRESETS, Preset
 
 CLEAN = example("b1115").read_text()
 VERSION_1 = DATA / "lenses" / "version-1.json"
@@ -124,10 +126,11 @@ def test_a_resolved_file_outlives_its_preset_and_the_order_finder(monkeypatch):
 
 def test_reading_a_lens_loads_nothing_slow():
     script = (
-        "import sys; from pixrs.spec import *; review(resolve(read_spec(sys.argv[1])));"
+        "import sys; from pixrs import read_spec; from pixrs.specification import *;"
+        "review(resolve(read_spec(sys.argv[1])));"
         "print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script, example("b1115")], text=True)
-    slow = {"astropy", "scipy", "polars", "pixrs.spec.tables", "pydantic.plugin._loader"}
+    slow = {"astropy", "scipy", "polars", "pixrs.formats.tables", "pydantic.plugin._loader"}
     assert "pydantic" in loaded.split()
     assert slow.isdisjoint(loaded.split())

@@ -5,7 +5,7 @@ import pixrs
 import pytest
 from helpers.checker import assert_models_fit
 from helpers.lenses import DATA
-from pixrs.ensemble.partial import SIGNATURE, PartialWriter
+from pixrs.formats.partial import SIGNATURE, PartialWriter
 
 FORMAT_1 = DATA / "ensembles" / "format-1.npz.partial"
 COUNTS = (0, 2, 3, 7)
@@ -13,7 +13,7 @@ COUNTS = (0, 2, 3, 7)
 
 def first(ensemble, count):
     run = replace(ensemble.run, complete=False, sampler_state=b"after %d" % count)
-    return pixrs.Ensemble(ensemble.spec, ensemble._points[:count], run)
+    return pixrs.Ensemble(ensemble.spec, ensemble.points[:count], run)
 
 
 @pytest.fixture
@@ -39,7 +39,7 @@ def assert_opens_as_last_whole_save(path, place, sizes, ensemble):
             pixrs.load(path)
         return None
     loaded, expected = pixrs.load(path), first(ensemble, count)
-    np.testing.assert_array_equal(loaded._points, expected._points)
+    np.testing.assert_array_equal(loaded.points, expected.points)
     assert (loaded.spec, replace(loaded.run, warnings=())) == (expected.spec, expected.run)
     return loaded
 
@@ -71,9 +71,9 @@ def test_a_record_that_comes_twice_is_not_read_twice(written):
 def test_two_writers_never_mix_their_models(ensemble, tmp_path):
     one, other = PartialWriter(tmp_path / "a.partial"), PartialWriter(tmp_path / "a.partial")
     one.save(first(ensemble, 2))
-    other.save(first(pixrs.Ensemble(ensemble.spec, ensemble._points[::-1], ensemble.run), 2))
+    other.save(first(pixrs.Ensemble(ensemble.spec, ensemble.points[::-1], ensemble.run), 2))
     one.save(first(ensemble, 5))
-    np.testing.assert_array_equal(pixrs.load(one.path)._points, ensemble._points[:5])
+    np.testing.assert_array_equal(pixrs.load(one.path).points, ensemble.points[:5])
 
 
 def test_a_newer_format_is_refused(written):
@@ -93,7 +93,7 @@ def test_format_1_opens_whole():
     part, finished = pixrs.load(FORMAT_1), pixrs.load(FORMAT_1.with_suffix(""))
     assert (len(part), part.spec.models, part.run.complete) == (2, 3, False)
     assert part.spec == finished.spec
-    np.testing.assert_array_equal(part._points, finished._points[:2])
+    np.testing.assert_array_equal(part.points, finished.points[:2])
     assert part.run.sampler_state
     assert not part.run.warnings
     assert_models_fit(part)

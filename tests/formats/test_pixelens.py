@@ -3,8 +3,9 @@ import math
 import pixrs
 import pytest
 from helpers.lenses import double, spec_of
-from pixrs.spec import Cosmology, resolve, review
-from pixrs.spec.pixelens import format_pixelens, parse_pixelens
+from pixrs.formats.pixelens.input_reader import parse_pixelens
+from pixrs.formats.pixelens.input_writer import format_pixelens
+from pixrs.specification import Cosmology, resolve, review
 
 DOUBLE = "object Q\npixrad 5\nredshifts 0.5 2\ndouble\n1.5 0.2\n-0.5 0.1 40.5\n"
 EVERYTHING = """

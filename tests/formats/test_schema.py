@@ -4,8 +4,8 @@ import re
 import jsonschema
 import pytest
 from helpers.lenses import DATA, EXAMPLES, ROOT, quad
-from pixrs.spec import limits
-from pixrs.spec.schema import lens_schema
+from pixrs.formats.json_schema import lens_schema
+from pixrs.specification import limits
 
 SCHEMA = lens_schema()
 VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)

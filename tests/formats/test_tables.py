@@ -8,8 +8,8 @@ import pytest
 from astropy import units as u
 from astropy.coordinates import SkyCoord
 from astropy.table import MaskedColumn, QTable, Table
-from pixrs.spec import resolve
-from pixrs.spec.tables import convert_table
+from pixrs.formats.tables.reading import convert_table
+from pixrs.specification import resolve
 
 POSITIONS = [(0.355, 1.322), (-0.909, -0.714), (-1.093, -0.26), (0.717, -0.627)]
 NAMES = ("C", "A1", "A2", "B")

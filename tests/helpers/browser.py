@@ -1,12 +1,13 @@
 """Headless Chromium, driven over its debugging pipe, so that no port is opened."""
 
-import fcntl
 import json
 import os
 import select
 import shutil
 import subprocess
 from contextlib import contextmanager
+
+import pytest
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
 _PATIENCE = 120  # seconds
@@ -67,6 +68,7 @@ def browser(profile):
     """A page in a browser that cannot reach the network."""
     (its_input, commands), (replies, its_output) = os.pipe(), os.pipe()
     # Chromium wants its ends as descriptors 3 and 4; keep them clear of those until it starts.
+    fcntl = pytest.importorskip("fcntl")
     ends = [fcntl.fcntl(end, fcntl.F_DUPFD, 10) for end in (its_input, its_output)]
     flags = [
         "--headless",

@@ -13,7 +13,7 @@ import pixrs
 import pytest
 from pixrs.cli import main
 from pixrs.fitting import output
-from pixrs.fitting.cluster import spread
+from pixrs.fitting.executors import spread
 from pixrs.fitting.sampling import Sampling
 
 from helpers.lenses import double, quad, spec_of
@@ -37,7 +37,7 @@ def unbroken(models, sampler="S"):
 def assert_unbroken(ensemble):
     """The models, the diagnostics and the sampler's state are those of a plain run."""
     expected = unbroken(ensemble.spec.models, ensemble.spec.sampler)
-    np.testing.assert_array_equal(ensemble._points, expected._points)
+    np.testing.assert_array_equal(ensemble.points, expected.points)
     assert (ensemble.spec, ensemble.run) == (expected.spec, expected.run)
 
 
@@ -86,7 +86,7 @@ def command(*words, log, file_limit=None):
     """`pixrs`, hurried, in a process of its own. Its error output goes to the file `log`."""
     context = multiprocessing.get_context("forkserver")
     # So that each starts in milliseconds.
-    context.set_forkserver_preload(["pytest", "pixrs.fitting", "pixrs.presentation.summary"])
+    context.set_forkserver_preload(["pytest", "pixrs.api.functions", "pixrs.presentation.summary"])
     child = context.Process(target=_command, args=([*map(str, words)], log, file_limit))
     child.start()
     try:

@@ -2,9 +2,9 @@
 
 import numpy as np
 from pixrs import Ensemble, Spec
-from pixrs.constraints.unknowns import Unknowns
-from pixrs.ensemble import Run
-from pixrs.spec import resolve
+from pixrs.model.record import Run
+from pixrs.model.unknowns import Unknowns
+from pixrs.specification import resolve
 
 THETA_E = 1.2
 BETA = 0.45
@@ -40,8 +40,8 @@ def pixelated(kappa=isothermal, pixrad=8, hubble_times=(14.0,), beta=BETA * DIRE
 
 def with_unknown(ensemble, kind, values):
     """The same models with other values of one kind of unknown, such as "point_masses"."""
-    points = ensemble._points.copy()
-    points[:, getattr(ensemble.lenses[0]._unknowns, kind)] = values
+    points = ensemble.points.copy()
+    points[:, getattr(ensemble.lenses[0].unknowns, kind)] = values
     return Ensemble(ensemble.spec, points, ensemble.run)
 
 

@@ -8,7 +8,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
 
 
 def test_model_i_belongs_to_chain_i_modulo_the_chains(ensemble):
-    three = Ensemble(ensemble.spec, ensemble._points, replace(ensemble.run, chains=3))
+    three = Ensemble(ensemble.spec, ensemble.points, replace(ensemble.run, chains=3))
     posterior = three.to_arviz().posterior
     assert dict(posterior.sizes) == {"chain": 3, "draw": 66}
     assert posterior["h0"][2].values.tolist() == ensemble.h0[2:198:3].tolist()

@@ -5,7 +5,7 @@ from astropy.io import fits
 from astropy.table import Table
 from astropy.wcs import WCS
 from helpers.lenses import double, fit_of
-from pixrs.spec import parse_spec
+from pixrs.formats.specs import parse_spec
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::pixrs.PixrsWarning")
 

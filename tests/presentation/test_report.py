@@ -10,8 +10,8 @@ from matplotlib import colormaps
 from pixrs import __version__
 from pixrs.analysis.statistics import Estimate
 from pixrs.cli import main
+from pixrs.formats.specs import parse_spec
 from pixrs.presentation.intervals import median_and_range, plus_minus
-from pixrs.spec import parse_spec
 
 MARKUP = '</script><img src=x onerror="window.ran=1"><!-- $\\a$ &lt;\''
 IMAGE = "<i>B"

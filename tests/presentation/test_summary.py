@@ -3,7 +3,7 @@ import pytest
 from helpers.lenses import double, fit_of
 from pixrs.presentation.histogram import hubble_histogram
 from pixrs.presentation.summary import print_summary, summary_json
-from pixrs.presentation.text import figure
+from pixrs.support.wording import figure
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 

@@ -14,9 +14,10 @@ from hypothesis import example as example_of
 from hypothesis import given
 from hypothesis import strategies as st
 from pixrs import _core
-from pixrs.constraints.polytope import Block, Polytope
-from pixrs.fitting.problem import prepare
+from pixrs.fitting.preparing import prepare
 from pixrs.solver import EmptyPolytope, UnboundedPolytope, maximize, shared_range
+from pixrs.solver.linprog import linprog_polytope
+from pixrs.solver.polytope import Block, Polytope
 from pixrs.solver.programs import to_native
 
 METHODS = ["tableau", "interior"]
@@ -37,6 +38,7 @@ def test_vertices_of_lenses(name, method):
     finder = _core.VertexFinder(native, 1, method)
     assert finder.method == method
     vertices = finder.vertices(4, 0, 8, 1)
+    assert finder.fallbacks == 0
     assert worst_miss(polytope, vertices) < 1e-8
     for index, vertex in enumerate(vertices):
         objective = native.objective(4, index)
@@ -51,6 +53,12 @@ def test_a_large_map_gets_its_range_from_the_interior_point_method():
     assert shared_range(polytope) == pytest.approx(known, abs=1e-8)
     with pytest.raises(EmptyPolytope):
         shared_range(prepare(spec_of(quad(pixrad=10, symmetric=False), hubble_time=1)).polytope)
+
+
+def test_a_fallback_to_the_tableau_is_counted():
+    flat = linprog_polytope([[1, 1], [-1, -1]], [1, -1])
+    finder = _core.VertexFinder(to_native(flat), 1, "interior")
+    assert (finder.method, finder.fallbacks) == ("tableau", 1)
 
 
 def test_objectives_are_drawn_in_the_models_units():

@@ -6,7 +6,9 @@ from astropy import cosmology
 from astropy import units as u
 from astropy.constants import G, c
 from helpers.lenses import quad, spec_of
-from pixrs.spec import format_spec, parse_spec, resolve
+from pixrs.formats.lens_json import format_spec
+from pixrs.formats.specs import parse_spec
+from pixrs.specification import resolve
 
 WAVY = cosmology.w0waCDM(H0=60, Om0=0.25, Ode0=0.65, w0=-0.8, wa=0.4, Tcmb0=2.7)
 

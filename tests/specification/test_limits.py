@@ -7,17 +7,20 @@ import sys
 
 import pytest
 from helpers.lenses import double
-from pixrs.spec import limits, parse_spec, resolve
+from pixrs.formats.specs import parse_spec
+from pixrs.specification import limits, resolve
+from pixrs.support.decoding import MAX_FILE_BYTES
 
 pytest.importorskip("resource")
 
 MEMORY = 2**30
 CPU_SECONDS = 10
-NEARLY_FULL = limits.MAX_FILE_BYTES - 1000
+NEARLY_FULL = MAX_FILE_BYTES - 1000
 CAPPED = f"""
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, ({MEMORY}, {MEMORY}))
 resource.setrlimit(resource.RLIMIT_CPU, ({CPU_SECONDS}, {CPU_SECONDS}))
+from pixrs.support.decoding import MAX_FILE_BYTES
 from pixrs.cli import main
 sys.exit(main(sys.argv[1:]))
 """
@@ -37,7 +40,7 @@ def ring(count):
 
 
 CASES = {
-    "size": (lambda: file_of(double()) + " " * limits.MAX_FILE_BYTES, "16 MB"),
+    "size": (lambda: file_of(double()) + " " * MAX_FILE_BYTES, "16 MB"),
     "nesting": (lambda: '{"note": ' + "[" * 32 + "]" * 32 + "}", "limit of 32"),
     "endless nesting": (lambda: filled("[", '{"a":'), "limit of 32"),
     "lenses": (lambda: file_of(*[double(name=None)] * 1001), "limit of 1,000"),

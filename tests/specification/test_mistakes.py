@@ -4,7 +4,7 @@ import numpy as np
 import pixrs
 import pytest
 from helpers.lenses import DATA, EXAMPLES, example
-from pixrs.spec import resolve, review
+from pixrs.specification import resolve, review
 
 INPUTS = DATA / "inputs"
 

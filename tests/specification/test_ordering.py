@@ -5,8 +5,8 @@ import numpy as np
 import pixrs
 import pytest
 from helpers.lenses import double, example, quad, spec_of
-from pixrs.spec import resolve, review
-from pixrs.spec.ordering import alternative_orders
+from pixrs.specification import resolve, review
+from pixrs.specification.ordering import alternative_orders
 from pixrs.studies.mocks.galaxies import FAMILIES, Population
 from pixrs.studies.mocks.systems import draw_system
 

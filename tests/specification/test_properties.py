@@ -10,8 +10,10 @@ from helpers.lenses import DATA, double, example, quad, spec_of
 from helpers.properties import trials
 from hypothesis import given
 from hypothesis import strategies as st
-from pixrs.spec import format_spec, parse_spec, resolve, review
-from pixrs.spec.conversion import convert_file
+from pixrs.formats.conversion import convert_file
+from pixrs.formats.lens_json import format_spec
+from pixrs.formats.specs import parse_spec
+from pixrs.specification import resolve, review
 
 
 def ranges(low, high):

@@ -5,7 +5,9 @@ from astropy import units as u
 from astropy.io import fits
 from astropy.wcs import WCS
 from helpers.lenses import lens_file, quad, spec_of
-from pixrs.spec import format_spec, parse_spec, resolve
+from pixrs.formats.lens_json import format_spec
+from pixrs.formats.specs import parse_spec
+from pixrs.specification import resolve
 
 CENTER = {"ra": 169.57, "dec": 40.0}
 
@@ -41,7 +43,7 @@ def test_solar_masses_become_kappa(quantity):
     masses = sampled() * 0.07**2 * 1e11
     values = (masses * u.Msun).to("kg") if quantity else masses
     stars = {"values": values, "unit": "solar_masses", "pixel_size": 0.07, "h0": 60}
-    density = pixrs.spec.Cosmology().critical_density(0.311, 1.722, 60)
+    density = pixrs.specification.Cosmology().critical_density(0.311, 1.722, 60)
     assert moments(lens_with(stars))[0] == pytest.approx(1e11 / density, rel=1e-6)
     assert moments(lens_with(stars | {"h0": None}, h0=60))[0] == pytest.approx(1e11 / density)
 

@@ -12,9 +12,9 @@ from astropy import units as u
 from astropy.coordinates import Angle, SkyCoord
 from helpers.lenses import double, quad, spec_of
 from pixrs import Delay, Image, Lens, Source, Spec
-from pixrs.spec import resolve, review
-from pixrs.spec.presets import PRESETS, Preset
-from pixrs.spec.sky import parse_angle
+from pixrs.specification import resolve, review
+from pixrs.specification.presets import PRESETS, Preset
+from pixrs.specification.sky import parse_angle
 
 
 def test_quantities_and_numpy_values():

@@ -4,9 +4,9 @@ import numpy as np
 import pixrs
 import pytest
 from helpers.lenses import double, lens_file, spec_of
+from pixrs.presentation.study_tables import verdict
 from pixrs.studies.calibration import scores
-from pixrs.studies.tables import verdict
-from pixrs.studies.trials import Trial
+from pixrs.studies.repeated_fit import Trial
 
 pytest.importorskip("lenstronomy")
 

@@ -6,11 +6,11 @@ import pixrs
 import pytest
 from astropy.cosmology import FlatLambdaCDM
 from helpers.lenses import double, example, quad, spec_of
-from pixrs.spec import resolve
+from pixrs.specification import resolve
 from pixrs.studies.calibration import mock_sample
 from pixrs.studies.mocks.galaxies import Population, Profiles, draw_galaxy
-from pixrs.studies.mocks.images import candidates, refine
 from pixrs.studies.mocks.lookalikes import omissions
+from pixrs.studies.mocks.valley import candidates, refine
 
 pytest.importorskip("lenstronomy")
 
@@ -157,7 +157,7 @@ def test_a_lookalike_takes_its_map_from_the_preset_if_the_lens_does():
 
 
 def test_a_lookalikes_shear_is_where_the_lens_file_says():
-    from pixrs.constraints.unknowns import shear_basis
+    from pixrs.model.components.tides import shear_basis
 
     rng = np.random.default_rng(0)
     for _ in range(10):

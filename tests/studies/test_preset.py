@@ -6,7 +6,7 @@ import numpy as np
 import pixrs
 import pytest
 from helpers.lenses import EXAMPLES, double, quad, spec_of
-from pixrs.spec import resolve, review
+from pixrs.specification import resolve, review
 
 
 def calibrated(lens):

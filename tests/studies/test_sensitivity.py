@@ -5,9 +5,9 @@ import pixrs
 import polars as pl
 import pytest
 from helpers.lenses import double, lens_file, quad, spec_of
-from pixrs.studies.changes import SETTINGS
-from pixrs.studies.refits import Spread
-from pixrs.studies.trials import Trial
+from pixrs.analysis.shifts import Spread
+from pixrs.studies.repeated_fit import Trial
+from pixrs.studies.variations import SETTINGS
 
 
 def all_but(*settings):

@@ -6,10 +6,10 @@ import pytest
 from helpers.highs import worst_miss
 from helpers.lenses import example
 from pixrs.analysis.convergence import Convergence
-from pixrs.constraints.polytope import Polytope
-from pixrs.fitting.problem import prepare
-from pixrs.solver import start_sampler
-from pixrs.solver.generic import linprog_polytope
+from pixrs.fitting.preparing import prepare
+from pixrs.fitting.samplers import start_sampler
+from pixrs.solver.linprog import linprog_polytope
+from pixrs.solver.polytope import Polytope
 from scipy import stats
 
 SAMPLES = 4000

@@ -9,7 +9,7 @@ import pixrs
 import pytest
 from helpers.checker import assert_models_fit
 from helpers.lenses import double, quad, spec_of
-from pixrs.fitting.problem import prepare
+from pixrs.fitting.preparing import prepare
 from pixrs.solver.uniform import Uniform
 
 TOTAL = 83

@@ -3,19 +3,19 @@
 import numpy as np
 
 from pixrs.analysis.lattice import Lattice, field_of_view, zero_contours
-from pixrs.arrays import Floats
-from pixrs.ensemble import LensModels
+from pixrs.model.lens_set import LensSet
+from pixrs.support.arrays import Floats
 
 
-def arrival_times(lattice: Lattice, lens: LensModels, source: int) -> Floats:
+def arrival_times(lattice: Lattice, lens: LensSet, source: int) -> Floats:
     """(models, y, x): days after the source's first listed image."""
     first = lens.spec.sources[source].images[0]
     start = lens.fermat_potential(first.x, first.y, source)
     fermat = lattice.fermat_potential(lens, source) - start[:, None, None]
-    return fermat * lens._days_per_square_arcsec(source)[:, None, None]
+    return fermat * lens.days_per_square_arcsec(source)[:, None, None]
 
 
-def arrival_radius(model: LensModels, source: int) -> float:
+def arrival_radius(model: LensSet, source: int) -> float:
     """The half-width in arcseconds that holds one model's contours through its saddles."""
     least = field_of_view(model.spec)
     lattice = Lattice(model, 80, 2 * least)
@@ -25,7 +25,7 @@ def arrival_radius(model: LensModels, source: int) -> float:
 
 
 def saddle_contours(
-    lattice: Lattice, days: Floats, lens: LensModels, source: int
+    lattice: Lattice, days: Floats, lens: LensSet, source: int
 ) -> list[list[Floats]]:
     """For each model, the lines of its surface `days` that are level with a listed saddle.
 

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from pixrs.analysis.statistics import is_constant
-from pixrs.arrays import Floats
+from pixrs.support.arrays import Floats
 
 FEWEST_EFFECTIVE = 25
 """With fewer effective samples, chance moves a median by over a quarter of the spread."""

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pixrs.analysis.lattice import Lattice, field_of_view, zero_contours
-from pixrs.arrays import Floats
-from pixrs.ensemble import LensModels
-from pixrs.errors import SpecError
+from pixrs.model.lens_set import LensSet
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
 _ACROSS = 200
 
@@ -17,7 +17,7 @@ class CriticalCurves:
     fray each curve into a staircase and islands. It is averaged over one pixel first.
     """
 
-    def __init__(self, model: LensModels, source: int, radius: float | None = None) -> None:
+    def __init__(self, model: LensSet, source: int, radius: float | None = None) -> None:
         least, most = model.spec.maprad / 4, 8 * field_of_view(model.spec)
         if radius is not None and not least <= radius <= most:
             raise SpecError(f"{model.name}: give a radius from {least:.3g} to {most:.3g} arcsec")

@@ -7,28 +7,30 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from pixrs.analysis import profiles
 from pixrs.analysis.pairs import all_image_pairs
 from pixrs.analysis.quantities import quantities
 from pixrs.analysis.statistics import Estimate
-from pixrs.arrays import Floats
-from pixrs.ensemble import Ensemble, LensModels
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
+from pixrs.support.arrays import Floats
 
 _INTERVAL = ("median", "q16", "q84")
 
 
-def summary_frame(ensemble: Ensemble) -> pl.DataFrame:
+def summary_frame(ensemble: ModelSet) -> pl.DataFrame:
     """A row for each quantity."""
     rows = [(q.name, q.lens, q.unit, *astuple(q.estimate())) for q in quantities(ensemble)]
     return _frame(rows, ["quantity", "lens", "unit"], [field.name for field in fields(Estimate)])
 
 
-def models_frame(ensemble: Ensemble) -> pl.DataFrame:
+def models_frame(ensemble: ModelSet) -> pl.DataFrame:
     """A row for each model."""
     columns = {quantity.column: quantity.values for quantity in quantities(ensemble)}
     return pl.DataFrame({"model": np.arange(len(ensemble)), **columns})
 
 
-def delays_frame(lens: LensModels) -> pl.DataFrame:
+def delays_frame(lens: LensSet) -> pl.DataFrame:
     """A row for each pair of images. An end that the lens file does not state is null."""
     rows = []
     for pair in all_image_pairs(lens):
@@ -40,7 +42,7 @@ def delays_frame(lens: LensModels) -> pl.DataFrame:
     return _frame(rows, ["source", "from", "to"], numbers)
 
 
-def magnifications_frame(lens: LensModels) -> pl.DataFrame:
+def magnifications_frame(lens: LensSet) -> pl.DataFrame:
     """A row for each listed image."""
     rows = [
         (source.name, image.name, image.parity, image.x, image.y, *_interval(values))
@@ -50,21 +52,21 @@ def magnifications_frame(lens: LensModels) -> pl.DataFrame:
     return _frame(rows, ["source", "image", "parity"], ["x_arcsec", "y_arcsec", *_INTERVAL])
 
 
-def profile_frame(lens: LensModels, radii: Floats, *, external: bool) -> pl.DataFrame:
+def profile_frame(lens: LensSet, radii: Floats, *, external: bool) -> pl.DataFrame:
     """A row for each model and radius."""
     columns = {
         "model": np.repeat(np.arange(len(lens)), len(radii)),
         "radius_arcsec": np.tile(radii, len(lens)),
         "radius_kpc": np.outer(lens.kpc_per_arcsec, radii),
-        "kappa": lens.kappa_profile(radii, external=external),
-        "mean_kappa": lens.mean_kappa(radii, external=external),
-        "sigma_msun_per_kpc2": lens.surface_density(radii, external=external),
-        "mass_msun": lens.enclosed_mass(radii, external=external),
+        "kappa": profiles.kappa_profile(lens, radii, external=external),
+        "mean_kappa": profiles.mean_kappa(lens, radii, external=external),
+        "sigma_msun_per_kpc2": profiles.surface_density(lens, radii, external=external),
+        "mass_msun": profiles.enclosed_mass(lens, radii, external=external),
     }
     return pl.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
-def images_frame(lens: LensModels, source: int, position: Floats | None) -> pl.DataFrame:
+def images_frame(lens: LensSet, source: int, position: Floats | None) -> pl.DataFrame:
     """A row for each image of each model. One that is not listed has no name."""
     from pixrs.analysis.images import find_images
 

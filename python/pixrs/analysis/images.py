@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixrs.analysis.lattice import Lattice
-from pixrs.arrays import Bools, Floats, Ints
-from pixrs.ensemble import LensModels
-from pixrs.ensemble.selection import batches
+from pixrs.model.lens_set import LensSet
+from pixrs.model.selection import batches
+from pixrs.support.arrays import Bools, Floats, Ints
 
 UNOBSERVED = -1
 BRIGHT = 0.5
@@ -44,7 +44,7 @@ class FoundImages:
     """Which of the source's listed images it is, or `UNOBSERVED`."""
 
 
-def find_images(lens: LensModels, source: int, position: Floats | None = None) -> FoundImages:
+def find_images(lens: LensSet, source: int, position: Floats | None = None) -> FoundImages:
     """The images of a source, or of a point at `position` in its plane."""
     listed = lens.spec.sources[source].positions if position is None else np.empty((0, 2))
     beta = lens.source_positions[:, source]
@@ -74,7 +74,7 @@ def find_images(lens: LensModels, source: int, position: Floats | None = None) -
 
 
 def bright_extras(
-    lens: LensModels, source: int, found: FoundImages, brightness: float = BRIGHT
+    lens: LensSet, source: int, found: FoundImages, brightness: float = BRIGHT
 ) -> Bools:
     """Which of the images found would have been seen, and were not.
 
@@ -94,7 +94,7 @@ def bright_extras(
 
 
 def extra_image_share(
-    lens: LensModels, source: int, found: FoundImages, brightness: float | None = None
+    lens: LensSet, source: int, found: FoundImages, brightness: float | None = None
 ) -> float:
     """The share of models that have any such image."""
     bright = bright_extras(lens, source, found, BRIGHT if brightness is None else brightness)
@@ -105,7 +105,7 @@ def extra_image_share(
 class _Rays:
     """The lens equation at points that each belong to one model."""
 
-    lens: LensModels
+    lens: LensSet
     source: int
     beta: Floats
 
@@ -139,7 +139,7 @@ class _Rays:
         return geometric - self._field("potential", model, theta)
 
     def _field(self, name: str, model: Ints, theta: Floats) -> Floats:
-        unknowns, masses = self.lens._unknowns, self.lens._masses
+        unknowns, masses = self.lens.unknowns, self.lens.masses
         parts = []
         for rows in batches(len(model), masses.shape[1]):
             # The listed images are the same points in every model.
@@ -178,7 +178,7 @@ class _Roots:
         determinant, trace = self.determinant_and_trace()
         parity = np.where(determinant < 0, "saddle", np.where(trace > 0, "min", "max"))
         days = rays.fermat_potential(model, self.theta)
-        days *= rays.lens._days_per_square_arcsec(rays.source)[model]
+        days *= rays.lens.days_per_square_arcsec(rays.source)[model]
         earliest = np.full(len(rays.lens), np.inf)
         np.minimum.at(earliest, model, days)
         order = np.lexsort((days, model))
@@ -193,7 +193,7 @@ class _Roots:
 
 
 def _guesses(
-    lattice: Lattice, lens: LensModels, source: int, beta: Floats
+    lattice: Lattice, lens: LensSet, source: int, beta: Floats
 ) -> Iterator[tuple[Ints, Floats]]:
     """Models, and a point near an image of each."""
     edge = float(lattice.axis[-1])
@@ -204,11 +204,11 @@ def _guesses(
     for mass in (*lens.spec.point_masses, *lens.spec.isothermal_spheres):
         outer = 2 * max(mass.einstein_radius[1], lattice.step)
         webs.append(_web(mass.x, mass.y, 1e-3 * outer, outer))
-    operators = [lens._unknowns.deflection(web.reshape(2, -1).T).mT for web in webs]
+    operators = [lens.unknowns.deflection(web.reshape(2, -1).T).mT for web in webs]
     for rows in batches(len(lens), 10 * len(lattice.axis) ** 2):
         part = lens[rows]
         meshes = [(lattice.points, lattice.field("deflection", part, source))]
-        masses = part._masses / lens._unknowns.source_factors[source]
+        masses = part.masses / lens.unknowns.source_factors[source]
         for web, operator in zip(webs, operators, strict=True):
             meshes.append((web, (masses @ operator).reshape(2, len(part), *web.shape[1:])))
         for points, alpha in meshes:

@@ -10,11 +10,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
-from pixrs.arrays import Floats
-from pixrs.constraints.components import Pixels
-from pixrs.constraints.grid import Grid
-from pixrs.ensemble import LensModels
-from pixrs.spec import ResolvedLens
+from pixrs.model.components.pixels import Pixels
+from pixrs.model.grid import Grid
+from pixrs.model.lens_set import LensSet
+from pixrs.specification import ResolvedLens
+from pixrs.support.arrays import Floats
 
 Field = Literal["potential", "deflection", "hessian"]
 
@@ -42,9 +42,9 @@ class Lattice:
     """
 
     def __init__(
-        self, lens: LensModels, across: int, radius: float | None = None, *, smooth: bool = False
+        self, lens: LensSet, across: int, radius: float | None = None, *, smooth: bool = False
     ) -> None:
-        self._unknowns = lens._unknowns
+        self._unknowns = lens.unknowns
         self._smooth = smooth
         radius = radius or field_of_view(lens.spec)
         self._fineness = max(3, math.ceil(across * lens.pixel_size / (2 * radius))) | 1
@@ -68,9 +68,9 @@ class Lattice:
         """Columns and rows as x and y."""
         return (places - self._reach) * self.step
 
-    def field(self, name: Field, lens: LensModels, source: int = 0) -> Floats:
+    def field(self, name: Field, lens: LensSet, source: int = 0) -> Floats:
         """(components, models, y, x): the field of all the masses."""
-        masses = lens._masses / float(self._unknowns.source_factors[source])
+        masses = lens.masses / float(self._unknowns.source_factors[source])
         if self._tabulate:
             field = (masses.astype(np.float32) @ self._table(name)).astype(float)
         else:
@@ -78,7 +78,7 @@ class Lattice:
             field += self.of_map(name, lens, source).reshape(field.shape)
         return field.reshape(len(field), len(lens), *self.points.shape[1:])
 
-    def of_map(self, name: Field, lens: LensModels, source: int = 0) -> Floats:
+    def of_map(self, name: Field, lens: LensSet, source: int = 0) -> Floats:
         """(components, models, y, x): the field of the pixels alone."""
         kernel, fineness = self._kernel(name), self._fineness
         side = 2 * lens.spec.pixrad * fineness + 1
@@ -89,7 +89,7 @@ class Lattice:
         valid = slice(side - 1, kernel.shape[-1])
         return np.array(fft.irfft2(spectra, shape)[..., valid, valid], dtype=float)
 
-    def fermat_potential(self, lens: LensModels, source: int = 0) -> Floats:
+    def fermat_potential(self, lens: LensSet, source: int = 0) -> Floats:
         """(models, y, x)."""
         x, y = (self.axis - lens.source_positions[:, source].T[..., None]) ** 2 / 2
         fermat: Floats = x[:, None, :] + y[:, :, None] - self.field("potential", lens, source)[0]

@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.ensemble import LensModels
-from pixrs.spec import DelayRange
+from pixrs.model.lens_set import LensSet
+from pixrs.specification import DelayRange
+from pixrs.support.arrays import Floats
 
 _SAME_TIME = 1e-7  # square arcseconds of arrival time; ten times the tolerance on equalities
 
@@ -24,12 +24,12 @@ class ImagePair:
     """Whether all the models agree on it, but for rounding."""
 
 
-def image_pairs(lens: LensModels, source: int) -> list[ImagePair]:
+def image_pairs(lens: LensSet, source: int) -> list[ImagePair]:
     """Every pair, in the order in which the images are listed."""
     listed = lens.spec.sources[source]
     names, arrivals = listed.image_names, lens.image_delays(source)
     stated = {(delay.earlier, delay.later): delay for delay in listed.delay_ranges}
-    rounding = _SAME_TIME * lens._days_per_square_arcsec(source).max()
+    rounding = _SAME_TIME * lens.days_per_square_arcsec(source).max()
     pairs = []
     for i, j in combinations(range(len(names)), 2):
         days = arrivals[:, j] - arrivals[:, i]
@@ -38,5 +38,5 @@ def image_pairs(lens: LensModels, source: int) -> list[ImagePair]:
     return pairs
 
 
-def all_image_pairs(lens: LensModels) -> list[ImagePair]:
+def all_image_pairs(lens: LensSet) -> list[ImagePair]:
     return [pair for source in range(len(lens.spec.sources)) for pair in image_pairs(lens, source)]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from pixrs.spec import ResolvedSpec
-from pixrs.spec.values import Range
+from pixrs.specification import ResolvedSpec
+from pixrs.specification.values import Range
 
 
 @dataclass(frozen=True)

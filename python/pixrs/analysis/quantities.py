@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from pixrs.analysis import profiles, shape
 from pixrs.analysis.pairs import image_pairs
 from pixrs.analysis.statistics import Estimate, density_peak
-from pixrs.arrays import Floats
-from pixrs.ensemble import Ensemble, LensModels
-from pixrs.spec import H0_TIMES_HUBBLE_TIME
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
+from pixrs.specification import H0_TIMES_HUBBLE_TIME
+from pixrs.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class _HubbleConstant(Quantity):
         return Estimate.of(self.values, peak)
 
 
-def hubble_quantities(ensemble: Ensemble) -> tuple[Quantity, Quantity]:
+def hubble_quantities(ensemble: ModelSet) -> tuple[Quantity, Quantity]:
     """The Hubble time and H0."""
     return (
         Quantity("hubble_time", ensemble.hubble_time, "Gyr"),
@@ -44,7 +46,7 @@ def hubble_quantities(ensemble: Ensemble) -> tuple[Quantity, Quantity]:
     )
 
 
-def quantities(ensemble: Ensemble) -> Iterator[Quantity]:
+def quantities(ensemble: ModelSet) -> Iterator[Quantity]:
     """The shared quantities, and then those of each lens."""
     yield from hubble_quantities(ensemble)
     taken = set()
@@ -57,26 +59,26 @@ def quantities(ensemble: Ensemble) -> Iterator[Quantity]:
             yield quantity
 
 
-def mass_quantities(lens: LensModels) -> Iterator[Quantity]:
+def mass_quantities(lens: LensSet) -> Iterator[Quantity]:
     """What describes a lens's mass."""
 
     def of(name: str, values: Floats, unit: str, label: str) -> Quantity:
         return Quantity(name, values, unit, lens.name, label)
 
-    yield of("theta_E", lens.theta_E, "arcsec", "Einstein radius")
-    yield of("theta_E_kpc", lens.theta_E * lens.kpc_per_arcsec, "kpc", "Einstein radius")
-    yield of("einstein_mass", lens.einstein_mass, "solMass", "Mass within it")
-    yield of("steepness", lens.steepness, "", "Steepness")
-    yield of("annulus_density", lens.annulus_density, "", "κ between the images")
+    yield of("theta_E", profiles.theta_e(lens), "arcsec", "Einstein radius")
+    yield of("theta_E_kpc", profiles.theta_e(lens) * lens.kpc_per_arcsec, "kpc", "Einstein radius")
+    yield of("einstein_mass", profiles.einstein_mass(lens), "solMass", "Mass within it")
+    yield of("steepness", profiles.steepness(lens), "", "Steepness")
+    yield of("annulus_density", profiles.annulus_density(lens), "", "κ between the images")
     yield of("kappa_centre", lens.kappa_centre, "", "κ of the central pixel")
     yield of("kappa_sum", lens.kappa_sum, "", "κ summed over the map")
-    yield of("ellipticity", lens.ellipticity, "", "Ellipticity, 1 − q")
-    yield of("position_angle", lens.position_angle, "deg", "Major axis, E of N")
+    yield of("ellipticity", shape.ellipticity(lens), "", "Ellipticity, 1 − q")
+    yield of("position_angle", shape.position_angle(lens), "deg", "Major axis, E of N")
     if lens.spec.shear:
         yield of("gamma1", lens.shear[:, 0], "", "Shear γ₁")
         yield of("gamma2", lens.shear[:, 1], "", "Shear γ₂")
         yield of("gamma_ext", lens.gamma_ext, "", "Shear strength")
-        yield of("shear_angle", lens.shear_angle, "deg", "Shear angle, +x to +y")
+        yield of("shear_angle", shape.shear_angle(lens), "deg", "Shear angle, +x to +y")
     for kind, all_radii in (
         ("point mass", lens.point_mass_radii),
         ("isothermal sphere", lens.isothermal_sphere_radii),
@@ -90,13 +92,13 @@ def mass_quantities(lens: LensModels) -> Iterator[Quantity]:
         yield of("stellar_scale", lens.stellar_scale, "", "Scale of the stellar map")
 
 
-def image_quantities(lens: LensModels) -> Iterator[Quantity]:
+def image_quantities(lens: LensSet) -> Iterator[Quantity]:
     """The position of each source, and the delays and magnifications of its images."""
     for index, source in enumerate(lens.spec.sources):
         stem = f"source_{index + 1}_"
         for axis, values in zip("xy", lens.source_positions[:, index].T, strict=True):
             yield Quantity(stem + axis, values, "arcsec", lens.name)
-        stem *= len(lens.spec.sources) > 1
+        stem = stem if len(lens.spec.sources) > 1 else ""
         for pair in image_pairs(lens, index):
             yield Quantity(f"{stem}delay_{pair.earlier}_to_{pair.later}", pair.days, "d", lens.name)
         for image, values in zip(source.images, lens.image_magnifications(index).T, strict=True):

@@ -12,13 +12,14 @@ import numpy as np
 
 from pixrs.analysis.convergence import FEWEST_EFFECTIVE, Convergence
 from pixrs.analysis.statistics import is_constant
-from pixrs.constraints.assembly import hubble_key
-from pixrs.ensemble import Ensemble, LensModels
-from pixrs.errors import PixrsWarning
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Review, Shear, review
-from pixrs.spec.remarks import USUAL_H0
-from pixrs.spec.text import listing
-from pixrs.spec.values import Range
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Review, Shear, review
+from pixrs.specification.doubts import USUAL_H0
+from pixrs.specification.resolved import hubble_key
+from pixrs.specification.values import Range
+from pixrs.support.errors import PixrsWarning
+from pixrs.support.text import listing
 
 # A quantity is pressed against a bound when its median is this near, as a share of its range.
 _PRESSED = 0.1
@@ -26,7 +27,7 @@ _ON_THE_BOUND = 0.99
 _FEWEST_TO_JUDGE = 20  # models
 
 
-def review_ensemble(ensemble: Ensemble) -> Review:
+def review_ensemble(ensemble: ModelSet) -> Review:
     """All that can be said of a result."""
     notes, found = review(ensemble.spec)
     low, high = np.percentile(ensemble.hubble_time, [16, 84]).tolist()
@@ -50,7 +51,7 @@ def warn(sentences: Iterable[str]) -> None:
         warnings.warn(sentence, PixrsWarning, stacklevel=3)
 
 
-def convergence_of(ensemble: Ensemble) -> tuple[str, Convergence | None]:
+def convergence_of(ensemble: ModelSet) -> tuple[str, Convergence | None]:
     """The quantity by which a run is judged, and its diagnostics."""
     chains = 1 if ensemble.run.selected else ensemble.run.chains
     if is_constant(ensemble.hubble_time):
@@ -76,7 +77,7 @@ def absurd_hubble_time(spec: ResolvedSpec, times: Range) -> Iterator[str]:
         if too_long
         else "a delay that is too short, positions that are too large or a map that is too tight"
     )
-    which = " `pixrs bounds` shows which lens is the cause." * (len(spec.lenses) > 1)
+    which = " `pixrs bounds` shows which lens is the cause." if len(spec.lenses) > 1 else ""
     yield (
         f"The Hubble time comes out {'over' if too_long else 'under'} {time:.4g} Gyr, far from any "
         f"measurement (about 14). Look for {slips}: delays are in days and positions in "
@@ -84,7 +85,7 @@ def absurd_hubble_time(spec: ResolvedSpec, times: Range) -> Iterator[str]:
     )
 
 
-def _incomplete(ensemble: Ensemble) -> Iterator[str]:
+def _incomplete(ensemble: ModelSet) -> Iterator[str]:
     if not ensemble.run.complete:
         made = "short" if ensemble.run.selected else f"after {len(ensemble):,}"
         yield (
@@ -93,7 +94,7 @@ def _incomplete(ensemble: Ensemble) -> Iterator[str]:
         )
 
 
-def _poor_sampling(ensemble: Ensemble) -> Iterator[str]:
+def _poor_sampling(ensemble: ModelSet) -> Iterator[str]:
     if ensemble.run.selected:
         return
     quantity, found = convergence_of(ensemble)
@@ -112,7 +113,7 @@ def _poor_sampling(ensemble: Ensemble) -> Iterator[str]:
         )
 
 
-def _pressed_h0(ensemble: Ensemble) -> Iterator[str]:
+def _pressed_h0(ensemble: ModelSet) -> Iterator[str]:
     spec, (shortest, longest) = ensemble.spec, ensemble.spec.hubble_bounds
     if not spec.has_measured_delay or shortest == longest or len(ensemble) < _FEWEST_TO_JUDGE:
         return
@@ -129,7 +130,7 @@ def _pressed_h0(ensemble: Ensemble) -> Iterator[str]:
             )
 
 
-def _pressed_shear(ensemble: Ensemble) -> Iterator[str]:
+def _pressed_shear(ensemble: ModelSet) -> Iterator[str]:
     if len(ensemble) >= _FEWEST_TO_JUDGE and (names := [*filter(_wants_shear, ensemble.lenses)]):
         yield (
             f"{listing(lens.name for lens in names)}: the shear is pressed against its bound, so "
@@ -137,11 +138,11 @@ def _pressed_shear(ensemble: Ensemble) -> Iterator[str]:
         )
 
 
-def _wants_shear(lens: LensModels) -> bool:
+def _wants_shear(lens: LensSet) -> bool:
     shear = lens.spec.shear
     if not (shear and shear.max):
         return False
-    reach = np.median(np.abs(lens.shear @ lens._unknowns.shear_basis).max(axis=1)) / shear.max
+    reach = np.median(np.abs(lens.shear @ lens.unknowns.shear_basis).max(axis=1)) / shear.max
     if shear.max < Shear.derived().max:
         return bool(reach > 1 - _PRESSED)
     # Algorithm S favours bounds, and holds a double's shear at any bound however wide. One of

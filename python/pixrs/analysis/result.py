@@ -7,8 +7,8 @@ from pixrs.analysis.convergence import Convergence
 from pixrs.analysis.quantities import hubble_quantities
 from pixrs.analysis.remarks import convergence_of, review_ensemble
 from pixrs.analysis.statistics import Estimate
-from pixrs.ensemble import Ensemble
-from pixrs.spec import ResolvedSpec
+from pixrs.model.model_set import ModelSet
+from pixrs.specification import ResolvedSpec
 
 HubbleOrigin = Literal["measured", "fixed", "assumed"]
 
@@ -29,7 +29,7 @@ class Result:
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, ensemble: Ensemble) -> Self:
+    def of(cls, ensemble: ModelSet) -> Self:
         hubble_time, h0 = hubble_quantities(ensemble)
         notes, warnings = review_ensemble(ensemble)
         quantity, convergence = convergence_of(ensemble)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pixrs.arrays import Floats
-from pixrs.ensemble import LensModels
-from pixrs.ensemble.selection import batches
+from pixrs.model.lens_set import LensSet, remembered
+from pixrs.model.selection import batches
+from pixrs.support.arrays import Floats
 
 Complexes = NDArray[np.complex128]
 
@@ -15,16 +15,39 @@ _MOST_STEPS = 200
 _FLATTEST = 0.8  # an axis ratio of 1/9
 
 
-def complex_ellipticity(lens: LensModels) -> Complexes:
+@remembered
+def e1_e2(lens: LensSet) -> Floats:
+    """(models, 2): the map's ellipticity in lenstronomy's two components."""
+    e = complex_ellipticity(lens)
+    return np.column_stack([e.real, e.imag])
+
+
+def ellipticity(lens: LensSet) -> Floats:
+    """1 − q, for the map's axis ratio q."""
+    size: Floats = np.hypot(*e1_e2(lens).T)
+    return 2 * size / (1 + size)
+
+
+def position_angle(lens: LensSet) -> Floats:
+    """The map's major axis in degrees east of north: from +y toward −x."""
+    return axis_angle(-e1_e2(lens))
+
+
+def shear_angle(lens: LensSet) -> Floats:
+    """The direction of the mass that causes the shear, in degrees from +x to +y."""
+    return axis_angle(-lens.shear)
+
+
+def complex_ellipticity(lens: LensSet) -> Complexes:
     """(1 − q)/(1 + q)·exp(2iφ), for an axis ratio q and a major axis φ from +x to +y.
 
     It comes from second moments about the lens centre, under a tapered aperture that reaches the
     rim of the map and is adapted to the shape found. A round aperture would bias q toward 1.
     """
-    grid = lens._unknowns.grid
+    grid = lens.unknowns.grid
     z = (grid.pixels @ np.array([1, 1j])) / (grid.pixrad + 0.5)
     basis = np.array([abs(z) ** 2, (z**2).real, (z**2).imag])
-    kappa = lens._masses[:, : len(grid)]
+    kappa = lens.masses[:, : len(grid)]
     parts = (kappa[rows] * grid.multiplicity for rows in batches(len(lens), 10 * len(grid)))
     return np.concatenate([_adapted(mass, basis) for mass in parts])
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from pixrs.arrays import Floats
+from pixrs.support.arrays import Floats
 
 
 @dataclass(frozen=True)

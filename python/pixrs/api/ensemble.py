@@ -1,36 +1,24 @@
 """An ensemble: the models of a fit, with the spec that they fit and the record of the run."""
 
 import os
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from pixrs.arrays import Floats
-from pixrs.constraints.unknowns import Unknowns
-from pixrs.ensemble.lens import LensModels
-from pixrs.ensemble.run import Run
-from pixrs.ensemble.selection import Selection, chosen, read_only
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec
+from pixrs.api.lens_models import LensModels
+from pixrs.model.model_set import ModelSet
+from pixrs.model.selection import Selection
 
 if TYPE_CHECKING:
     import polars as pl
 
 
-class Ensemble:
+class Ensemble(ModelSet):
     """The models of one fit, as `fit` and `load` return them.
 
     `ensemble[name]` is one lens. An index, a slice, a list of indices or a mask picks models,
     and gives an ensemble again.
     """
-
-    def __init__(self, spec: ResolvedSpec, points: Floats, run: Run) -> None:
-        self.spec = spec
-        self.run = run
-        self._points = read_only(points)
-
-    def __len__(self) -> int:
-        return len(self._points)
 
     def __repr__(self) -> str:
         names = ", ".join(map(repr, self.spec.lens_names))
@@ -52,39 +40,15 @@ class Ensemble:
                 if lens.name == key:
                     return lens
             raise KeyError(f"no lens is called {key!r}; there are {list(self.spec.lens_names)}")
-        return self._derived(self._points[chosen(key, len(self))])
+        return self.select(key)
 
     def __contains__(self, name: object) -> bool:
         return name in self.spec.lens_names
 
-    def mean(self) -> "Ensemble":
-        """The mean model, which fits the data as every model does. H0 is the mean H0."""
-        return self._derived(self._points.mean(axis=0, keepdims=True))
-
     @cached_property
     def lenses(self) -> tuple[LensModels, ...]:
         """Every lens, in the order of the spec."""
-        lenses, start = [], 0
-        for lens in self.spec.lenses:
-            unknowns = Unknowns(self.spec, lens)
-            own = self._points[:, start : start + unknowns.h.start]
-            lenses.append(LensModels(unknowns, own, self.hubble_time))
-            start += unknowns.h.start
-        return tuple(lenses)
-
-    @cached_property
-    def hubble_time(self) -> Floats:
-        """Gyr, for each model."""
-        return read_only(1 / self._points[:, -1])
-
-    @property
-    def h0(self) -> Floats:
-        """km/s/Mpc, for each model."""
-        return H0_TIMES_HUBBLE_TIME / self.hubble_time
-
-    @property
-    def seed(self) -> int:
-        return self.spec.seed
+        return self._split(LensModels)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -114,13 +78,13 @@ class Ensemble:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one `.npz` file. It may replace an earlier ensemble, but no other file."""
-        from pixrs.ensemble.archive import write_archive
+        from pixrs.formats.archive import write_archive
 
         write_archive(self, Path(path))
 
     def export(self, path: str | os.PathLike[str]) -> tuple[str, ...]:
         """Write the format that the suffix names. Returns notes on what that cannot hold."""
-        from pixrs.presentation.export import export
+        from pixrs.formats.registry import export
 
         return export(self, Path(path))
 
@@ -132,9 +96,6 @@ class Ensemble:
 
     def to_arviz(self) -> Any:
         """The quantities of `summary`, by chain and draw, for ArviZ."""
-        from pixrs.presentation.arviz_data import to_arviz
+        from pixrs.formats.arviz_data import to_arviz
 
         return to_arviz(self)
-
-    def _derived(self, points: Floats) -> "Ensemble":
-        return Ensemble(self.spec, points, replace(self.run, selected=True))

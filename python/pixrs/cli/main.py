@@ -14,8 +14,8 @@ from contextlib import suppress
 from importlib import import_module
 
 from pixrs.cli import commands
-from pixrs.errors import InfeasibleError, NumericalError, PixrsError, PixrsWarning
-from pixrs.presentation.text import WIDTH, printable
+from pixrs.support.errors import InfeasibleError, NumericalError, PixrsError, PixrsWarning
+from pixrs.support.wording import WIDTH, printable
 
 BAD_INPUT = 2
 NO_MODEL_FITS = 3

@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Iterable, Mapping
 
-from pixrs.presentation.text import printable
+from pixrs.support.wording import printable
 
 
 def print_json(result: Mapping[str, object]) -> None:

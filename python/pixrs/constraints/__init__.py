@@ -1,1 +1,1 @@
-"""From a lens to its polytope: the pixel grid, the unknowns, and the rows that bound them."""
+"""From a lens to its polytope: the data and the priors as named rows."""

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from pixrs.constraints.assembly import ANY_TIME, HUBBLE_KINDS, LensProgram, to_polytope
-from pixrs.constraints.polytope import Polytope
 from pixrs.solver import EmptyPolytope, shared_range
-from pixrs.spec.values import Range
+from pixrs.solver.polytope import Polytope
+from pixrs.specification.values import Range
 
 # An h below this, per Gyr, is zero within the solver's tolerance.
 _ZERO_H = 1e-7

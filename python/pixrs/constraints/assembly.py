@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pixrs.constraints.images import image_constraints
-from pixrs.constraints.polytope import Block, Polytope
+from pixrs.constraints.image_rows import image_constraints
 from pixrs.constraints.priors import PRIORS
 from pixrs.constraints.rows import Bounds, Constraint, to_block
-from pixrs.constraints.unknowns import Unknowns
-from pixrs.spec import ResolvedLens, ResolvedSpec
-from pixrs.spec.values import Range
+from pixrs.model.unknowns import Unknowns
+from pixrs.solver.polytope import Block, Polytope
+from pixrs.specification import ResolvedLens, ResolvedSpec
+from pixrs.specification.resolved import hubble_key
+from pixrs.specification.values import Range
 
 HUBBLE_KINDS = ("hubble_time", "h0")
 ANY_TIME = (0.0, math.inf)
@@ -63,11 +64,6 @@ def assemble_lens(spec: ResolvedSpec, lens: ResolvedLens) -> LensProgram:
     for prior in PRIORS:
         constraints += prior(lens, unknowns)
     return LensProgram(unknowns, tuple(constraints)).within(spec.hubble_bounds, hubble_key(spec))
-
-
-def hubble_key(spec: ResolvedSpec) -> str:
-    """The key by which a spec bounds the Hubble time."""
-    return "hubble_time" if spec.h0 is None else "h0"
 
 
 def to_polytope(programs: Iterable[LensProgram]) -> Polytope:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pixrs.arrays import Floats
 from pixrs.constraints.rows import Bounds, Constraint, Rows
-from pixrs.constraints.unknowns import Unknowns
+from pixrs.model.unknowns import Unknowns
+from pixrs.support.arrays import Floats
 
 
 def image_constraints(unknowns: Unknowns) -> Iterator[Constraint]:

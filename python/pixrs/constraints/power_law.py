@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.constraints.grid import Grid
+from pixrs.model.grid import Grid
+from pixrs.support.arrays import Floats
 
 
 def ring_ratios(grid: Grid, slope: float) -> Floats:

@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.constraints.grid import OFF_MAP, Grid
 from pixrs.constraints.power_law import ring_ratios
 from pixrs.constraints.rows import Bounds, Constraint, Rows
-from pixrs.constraints.unknowns import Unknowns
-from pixrs.errors import SpecError
-from pixrs.spec import ResolvedLens, bounds
-from pixrs.spec.cosmology import RADIANS_PER_ARCSEC, SPEED_OF_LIGHT
+from pixrs.model.grid import OFF_MAP, Grid
+from pixrs.model.unknowns import Unknowns, annulus_weights
+from pixrs.specification import ResolvedLens, bounds
+from pixrs.specification.cosmology import RADIANS_PER_ARCSEC, SPEED_OF_LIGHT
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
 Prior = Callable[[ResolvedLens, Unknowns], Iterator[Constraint]]
 PRIORS: list[Prior] = []
@@ -124,14 +124,6 @@ def annulus_density(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constrai
     if (weights := annulus_weights(unknowns)) is None:
         raise _off_the_map(lens, "annulus_density", "every image")
     yield Constraint("annulus_density", Rows.dense(weights, *bounds(lens.priors.annulus_density)))
-
-
-def annulus_weights(unknowns: Unknowns) -> Floats | None:
-    """What turns independent κ into that mean. None if every image is off the map."""
-    lens, rings = unknowns.lens, unknowns.grid.rings
-    spanned = np.rint(np.concatenate([s.radii for s in lens.sources]) / lens.pixel_size)
-    inside = (rings >= spanned.min()) & (rings <= spanned.max())
-    return inside / inside.sum() if inside.any() else None
 
 
 @prior

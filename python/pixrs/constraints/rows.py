@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pixrs.arrays import Floats, Ints
-from pixrs.constraints.grid import OFF_MAP
-from pixrs.constraints.polytope import Block
+from pixrs.model.grid import OFF_MAP
+from pixrs.solver.polytope import Block
+from pixrs.support.arrays import Floats, Ints
 
 # Per Gyr. This is zero within every tolerance, and yet keeps each model's Hubble time finite.
 _LEAST_H = 1e-12

@@ -1,6 +1,6 @@
 """Why no model fits: which lens is at fault, what conflicts in it, and what would mend it."""
 
-from pixrs.fitting.diagnosis.findings import Diagnosis, NoModelFits
-from pixrs.fitting.diagnosis.suspects import diagnose
+from pixrs.diagnosis.findings import Diagnosis, NoModelFits
+from pixrs.diagnosis.suspects import diagnose
 
 __all__ = ["Diagnosis", "NoModelFits", "diagnose"]

@@ -8,10 +8,10 @@ from collections.abc import Callable, Hashable, Iterator
 from pixrs.constraints.assembly import HUBBLE_KINDS, LensProgram
 from pixrs.constraints.priors import NON_NEGATIVE
 from pixrs.constraints.rows import Constraint
-from pixrs.fitting.diagnosis.trials import Trials
-from pixrs.spec import ResolvedLens
-from pixrs.spec.node import Node
-from pixrs.spec.text import listing
+from pixrs.diagnosis.trials import Trials
+from pixrs.specification import ResolvedLens
+from pixrs.specification.node import Node
+from pixrs.support.text import listing
 
 # Groups to try dropping, in turn; None leaves a constraint for later. Coarse groups go first,
 # since one trial settles many constraints, and data before priors, to point at few images.
@@ -61,15 +61,17 @@ def describe_conflict(conflict: LensProgram) -> Iterator[str]:
     for (source, kind), found in labels.items():
         names = listing(dict.fromkeys(filter(None, found)))
         if source is not None:
-            whose = f"source {listing([lens.sources[source].name])}: " * (len(lens.sources) > 1)
+            whose = (
+                f"source {listing([lens.sources[source].name])}: " if len(lens.sources) > 1 else ""
+            )
             one, several = _DATA[kind]
             yield f"{whose}{several if len(set(found)) > 1 else one} {names}".rstrip()
         elif kind != NON_NEGATIVE:
-            yield _setting(lens, kind) + f" ({names})" * bool(names)
+            yield _setting(lens, kind) + (f" ({names})" if names else "")
     shape = "a symmetric" if lens.symmetric else "an asymmetric"
     yield (
         f"{shape} map of no negative mass, with maprad {lens.maprad:.3g} and pixrad {lens.pixrad}"
-        + ", and no shear" * (lens.shear is None)
+        + (", and no shear" if lens.shear is None else "")
     )
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from pixrs.errors import InfeasibleError
-from pixrs.presentation.text import time_span
-from pixrs.spec.text import listing, printable
-from pixrs.spec.values import Range
+from pixrs.specification.values import Range
+from pixrs.support.errors import InfeasibleError
+from pixrs.support.text import listing, printable
+from pixrs.support.wording import time_span
 
 Cause = Literal["alone", "hubble_bounds", "other_lenses"]
 

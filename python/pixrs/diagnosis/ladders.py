@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from pixrs.constraints.assembly import LensProgram
-from pixrs.spec import Delay, Lens, ResolvedLens, Source
-from pixrs.spec.delays import as_days
-from pixrs.spec.limits import MAX_PIXRAD
-from pixrs.spec.ordering import alternative_orders
-from pixrs.spec.text import printable
+from pixrs.specification import Delay, Lens, ResolvedLens, Source
+from pixrs.specification.delays import as_days
+from pixrs.specification.limits import MAX_PIXRAD
+from pixrs.specification.ordering import alternative_orders
+from pixrs.support.text import printable
 
 # Looser values to try before a prior is switched off, and which way is looser.
 _LOOSER: dict[str, tuple[int, tuple[float, ...]]] = {

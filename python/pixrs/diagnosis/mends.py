@@ -5,11 +5,11 @@ from functools import reduce
 
 from pixrs.analysis.remarks import is_usual
 from pixrs.constraints.assembly import ANY_TIME, LensProgram
-from pixrs.errors import NumericalError, SpecError
-from pixrs.fitting.diagnosis.changes import Change, Ladder, loosenings, other_orders, single_changes
-from pixrs.fitting.diagnosis.findings import Mend
-from pixrs.fitting.diagnosis.trials import Trials
-from pixrs.spec import Lens, ResolvedLens
+from pixrs.diagnosis.findings import Mend
+from pixrs.diagnosis.ladders import Change, Ladder, loosenings, other_orders, single_changes
+from pixrs.diagnosis.trials import Trials
+from pixrs.specification import Lens, ResolvedLens
+from pixrs.support.errors import NumericalError, SpecError
 
 _ENOUGH = 6
 _SPARE_TRIALS = 8  # so that a slow machine still finds the likeliest mend

@@ -6,19 +6,20 @@ from contextlib import suppress
 from dataclasses import replace
 
 from pixrs.analysis.remarks import is_usual
-from pixrs.constraints.assembly import LensProgram, hubble_key
-from pixrs.errors import SpecError
-from pixrs.fitting.allowed import overlap, own_times
-from pixrs.fitting.diagnosis.conflict import describe_conflict, find_conflict
-from pixrs.fitting.diagnosis.findings import Diagnosis, Fault, Mend
-from pixrs.fitting.diagnosis.mends import find_mends
-from pixrs.fitting.diagnosis.trials import Trials
-from pixrs.fitting.problem import Problem
-from pixrs.presentation.text import figure, time_span
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, review
-from pixrs.spec.resolution import ASSUMED_H0
-from pixrs.spec.text import printable
-from pixrs.spec.values import Range
+from pixrs.constraints.allowed import overlap, own_times
+from pixrs.constraints.assembly import LensProgram
+from pixrs.constraints.problem import Problem
+from pixrs.diagnosis.conflict import describe_conflict, find_conflict
+from pixrs.diagnosis.findings import Diagnosis, Fault, Mend
+from pixrs.diagnosis.mends import find_mends
+from pixrs.diagnosis.trials import Trials
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec, review
+from pixrs.specification.resolution import ASSUMED_H0
+from pixrs.specification.resolved import hubble_key
+from pixrs.specification.values import Range
+from pixrs.support.errors import SpecError
+from pixrs.support.text import printable
+from pixrs.support.wording import figure, time_span
 
 SECONDS = 6.0  # for all the searches of one diagnosis; a cluster gets twice as long
 _MOST_IN_A_GALAXY = 10  # images
@@ -71,7 +72,7 @@ def _largest_agreement(ranges: dict[str, Range | None], bounds: Range) -> dict[s
 def _fault(spec: ResolvedSpec, name: str, own: Range | None, agreed: dict[str, Range]) -> Fault:
     shown = printable(name)
     if own is None:
-        alone = " even alone," * (len(spec.lenses) > 1)
+        alone = " even alone," if len(spec.lenses) > 1 else ""
         return Fault(name, "alone", f"{shown} has no model,{alone} whatever the Hubble time.")
     if not (overlap(own, spec.hubble_bounds) and agreed):
         gap = _gap(own, spec.hubble_bounds)
@@ -97,7 +98,7 @@ def _gap(one: Range, other: Range) -> float:
 def _bounds_in_words(spec: ResolvedSpec, gap: float) -> str:
     low, high = spec.hubble_bounds
     verb = "fixes it at" if low == high else "holds it to"
-    assumed = ", which is assumed when no delay is measured," * (not spec.has_measured_delay)
+    assumed = "" if spec.has_measured_delay else ", which is assumed when no delay is measured,"
     return f'"{hubble_key(spec)}"{assumed} {verb} {time_span(spec.hubble_bounds, gap)}'
 
 

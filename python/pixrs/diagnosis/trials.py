@@ -3,11 +3,11 @@
 import time
 from dataclasses import dataclass
 
+from pixrs.constraints.allowed import allowed_times
 from pixrs.constraints.assembly import LensProgram, assemble_lens, to_polytope
-from pixrs.errors import NumericalError
-from pixrs.fitting.allowed import allowed_times
-from pixrs.spec import Lens, ResolvedSpec, resolve
-from pixrs.spec.values import Range
+from pixrs.specification import Lens, ResolvedSpec, resolve
+from pixrs.specification.values import Range
+from pixrs.support.errors import NumericalError
 
 
 @dataclass

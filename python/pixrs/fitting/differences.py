@@ -4,11 +4,11 @@ import json
 import math
 from collections.abc import Iterator
 
-from pixrs.spec import ResolvedSpec
-from pixrs.spec.text import printable, shown
+from pixrs.specification import ResolvedSpec
+from pixrs.support.text import printable, shown
 
 # Keys that have no bearing on any model.
-_IDLE = {"models", "note", "caveats", "order_found"}
+_IDLE = {"models", "note", "caveats", "order_found", "defaults"}
 _ITEMS = {"lenses": "lens", "sources": "source", "images": "image", "delays": "delay"}
 # A default worked out on another machine can differ by rounding.
 _SAME_NUMBER = 1e-14

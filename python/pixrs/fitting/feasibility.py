@@ -1,29 +1,17 @@
 """Whether a spec has models, and which Hubble times they span."""
 
-from pixrs.errors import SpecError
-from pixrs.fitting.allowed import allowed_times
-from pixrs.fitting.memory import require_memory
-from pixrs.fitting.problem import Problem, SpecLike, prepare
+from pixrs.constraints.allowed import allowed_times
+from pixrs.constraints.problem import Problem
 from pixrs.solver import UnboundedPolytope
-from pixrs.spec.values import Range
-
-
-def hubble_range(spec: SpecLike, *, threads: int | None = None) -> Range:
-    """The lowest and highest Hubble time, in Gyr, of any model that fits.
-
-    The range lies within the spec's own bounds, and ends in `math.inf` if nothing limits it.
-    Raises `InfeasibleError` if no model fits.
-    """
-    problem = prepare(spec)
-    require_memory(problem, threads, models=0)
-    return require_feasible(problem, threads)
+from pixrs.specification.values import Range
+from pixrs.support.errors import SpecError
 
 
 def require_feasible(problem: Problem, threads: int | None = None) -> Range:
     """The Hubble times that a problem allows, or an error that says why there are none."""
     allowed = allowed_times(problem.polytope, threads)
     if allowed is None:
-        from pixrs.fitting.diagnosis import NoModelFits, diagnose
+        from pixrs.diagnosis import NoModelFits, diagnose
 
         raise NoModelFits(diagnose(problem, threads))
     return allowed

@@ -5,14 +5,14 @@ import time
 from pixrs import _core
 from pixrs.analysis.preview import Preview
 from pixrs.analysis.remarks import absurd_hubble_time
-from pixrs.fitting.allowed import allowed_times, own_times
-from pixrs.fitting.diagnosis import Diagnosis, diagnose
+from pixrs.constraints.allowed import allowed_times, own_times
+from pixrs.constraints.problem import Problem
+from pixrs.diagnosis import Diagnosis, diagnose
 from pixrs.fitting.feasibility import unbounded_error
 from pixrs.fitting.memory import needed_memory, require_memory
-from pixrs.fitting.problem import Problem
 from pixrs.solver import UnboundedPolytope, thread_count
 from pixrs.solver.algorithm_s import Vertices
-from pixrs.spec import review
+from pixrs.specification import review
 
 _TIMING_SECONDS = 0.1
 

@@ -1,26 +1,18 @@
 """How much memory a fit needs, and the refusal when the machine has less."""
 
-import math
-from collections import defaultdict
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 
-from pixrs.constraints.assembly import assemble_lens
-from pixrs.constraints.polytope import Polytope
-from pixrs.constraints.unknowns import Unknowns
-from pixrs.errors import SpecError
-from pixrs.fitting.problem import Problem
-from pixrs.presentation.text import counted, size_in_bytes
-from pixrs.solver import EmptyPolytope, available_memory, thread_count, working_memory
-from pixrs.spec import ResolvedLens, ResolvedSource, ResolvedSpec
+from pixrs.constraints.problem import Problem
+from pixrs.fitting.samplers import method_of
+from pixrs.model.model_set import model_width
+from pixrs.solver import available_memory, thread_count
+from pixrs.specification import ResolvedLens, ResolvedSpec
+from pixrs.support.errors import SpecError
+from pixrs.support.wording import counted, size_in_bytes
 
 _INTERPRETER = 60_000_000  # bytes: Python and the libraries that a fit loads
-_BYTES_PER_ENTRY = 48  # of a row: its column and value, in the constraint, its block and the solver
 _STATISTICS = 160  # bytes a model, while the report ranks them
-_ROWS_PER_IMAGE = 9
-_PRIOR_ENTRIES_PER_PIXEL = 24
-_ENTRIES_TO_TRY = 1_500_000
 _SMALLEST_PIXRAD = 2
 
 
@@ -50,15 +42,11 @@ def needed_memory(spec: ResolvedSpec, threads: int | None, models: int) -> int:
 
 
 class _Size:
-    """One lens stands for all that are like it, so that a thousand are judged at once."""
+    """The memory of a spec, and of coarser versions of it."""
 
     def __init__(self, spec: ResolvedSpec) -> None:
         self.spec = spec
         self.pixrad = max(lens.pixrad for lens in spec.lenses)
-        alike = defaultdict(list)
-        for lens in spec.lenses:
-            alike[lens.pixrad, lens.symmetric, _long_rows(lens).bit_length()].append(lens)
-        self.groups = [(max(group, key=_long_rows), len(group)) for group in alike.values()]
         self.footprint = cache(self._footprint)
 
     def needed(self, threads: int, models: int, pixrad: int) -> int:
@@ -68,48 +56,16 @@ class _Size:
 
     def _footprint(self, threads: int, pixrad: int) -> tuple[int, int]:
         """The bytes needed with no model, and those for each."""
-        groups = [(_no_finer(lens, pixrad), count) for lens, count in self.groups]
-        sizes = [Unknowns(self.spec, lens).size for lens, _ in groups]
-        entries = unknowns = 0
-        for (lens, count), size in zip(groups, sizes, strict=True):
-            entries += count * size * (_long_rows(lens) + _PRIOR_ENTRIES_PER_PIXEL)
-            unknowns += count * size
-
-        # The solver is asked about a share of the lenses, and of their long rows, that is quick
-        # to assemble. It shares some memory between lenses, so one alone would overstate it.
-        share = min(1.0, _ENTRIES_TO_TRY / entries)
-        blocks, tried = [], 0
-        for (lens, count), size in zip(groups, sizes, strict=True):
-            copies = math.ceil(count * share)
-            small = _long_rows(lens) * size <= _ENTRIES_TO_TRY
-            blocks += [
-                assemble_lens(self.spec, lens if small else _one_pair(lens)).block()
-            ] * copies
-            tried += copies * size**2
-        whole = sum(count * size**2 for (_, count), size in zip(groups, sizes, strict=True))
-        working = 0
-        with suppress(EmptyPolytope):  # Bounds that cross are for the diagnosis to explain.
-            working = working_memory(Polytope(tuple(blocks)), threads, self.spec.sampler)
-        fixed = _INTERPRETER + _BYTES_PER_ENTRY * entries + working * whole // tried
-        return fixed, 8 * unknowns + _STATISTICS
-
-
-def _long_rows(lens: ResolvedLens) -> int:
-    """About how many of a lens's rows involve every pixel."""
-    data = sum(_ROWS_PER_IMAGE * len(s.images) + 2 * len(s.delays) for s in lens.sources)
-    return data + len(lens.constraints)
+        lenses = tuple(_no_finer(lens, pixrad) for lens in self.spec.lenses)
+        spec = ResolvedSpec.derived(self.spec, lenses=lenses)
+        fixed = _INTERPRETER + method_of(spec.sampler).working_memory(spec, threads)
+        return fixed, 8 * model_width(spec) + _STATISTICS
 
 
 def _no_finer(lens: ResolvedLens, pixrad: int) -> ResolvedLens:
     if lens.pixrad <= pixrad:
         return lens
     return ResolvedLens.derived(lens, pixrad=pixrad, stellar_map=None, constraints=())
-
-
-def _one_pair(lens: ResolvedLens) -> ResolvedLens:
-    first = lens.sources[0]
-    source = ResolvedSource.derived(first, images=first.images[:2], delays=())
-    return ResolvedLens.derived(lens, sources=(source,), constraints=())
 
 
 def _ways_to_fit(size: _Size, threads: int, models: int, available: int) -> list[str]:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pixrs.atomic import real_path, remove_drafts, sync_folder
-from pixrs.ensemble import Ensemble
-from pixrs.ensemble.archive import check_output, write_archive
-from pixrs.ensemble.partial import SUFFIX, PartialWriter, check_partial, partial_path
-from pixrs.errors import SpecError
-from pixrs.locking import locked
-from pixrs.presentation.text import size_in_bytes
+from pixrs.formats.archive import check_output, write_archive
+from pixrs.formats.partial import SUFFIX, PartialWriter, check_partial, partial_path
+from pixrs.model.model_set import ModelSet
+from pixrs.support.atomic import real_path, remove_drafts, sync_folder
+from pixrs.support.errors import SpecError
+from pixrs.support.locking import locked
+from pixrs.support.wording import size_in_bytes
 
 # Progress is saved as often as takes this share of the time, within these limits in seconds.
 # A run shorter than the first limit writes no partial file at all.
@@ -44,7 +44,7 @@ class Output:
                     f"disk has {size_in_bytes(disk.free)} free. Make room, or ask for fewer models."
                 )
 
-    def keep(self, so_far: Ensemble) -> None:
+    def keep(self, so_far: ModelSet) -> None:
         """Save the progress, if it is time to."""
         if (started := time.monotonic()) >= self._due:
             self.partial.save(so_far)
@@ -52,7 +52,7 @@ class Output:
             pause = (now - started) / _SAVING_SHARE
             self._due = now + min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE)
 
-    def finish(self, ensemble: Ensemble) -> None:
+    def finish(self, ensemble: ModelSet) -> None:
         write_archive(ensemble, self.path)
         if self.partial.path.exists():
             sync_folder(self.path)

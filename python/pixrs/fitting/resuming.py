@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from itertools import islice
 
-from pixrs.ensemble.loading import open_file, read_stored
-from pixrs.ensemble.stored import Stored
-from pixrs.errors import SpecError
-from pixrs.fitting.changes import changes
+from pixrs.constraints.problem import Problem
+from pixrs.fitting.differences import changes
 from pixrs.fitting.output import Output
-from pixrs.fitting.problem import Problem
 from pixrs.fitting.sampling import Sampling
-from pixrs.spec import ResolvedSpec
+from pixrs.formats.saved_runs import open_file, read_stored
+from pixrs.formats.stored import Stored
+from pixrs.specification import ResolvedSpec
+from pixrs.support.errors import SpecError
 
 _MOST_CHANGES = 12
 
@@ -48,7 +48,7 @@ def _require_resumable(saved: Stored, spec: ResolvedSpec) -> None:
         )
         raise SpecError(f"cannot resume {saved.path}: it holds {what}. {start_again}")
     if found := list(islice(changes(saved.spec, spec), _MOST_CHANGES + 1)):
-        lines = [*found[:_MOST_CHANGES], *["and more"] * (len(found) > _MOST_CHANGES)]
+        lines = [*found[:_MOST_CHANGES], *(["and more"] if len(found) > _MOST_CHANGES else [])]
         raise SpecError(
             f"cannot resume {saved.path}: the lens file or the options have changed.\n"
             + "".join(f"  {line}\n" for line in lines)

@@ -1,120 +1,70 @@
-"""`fit`: one run, from a spec to its ensemble."""
+"""One run, from a problem to its saved models."""
 
-import os
-import sys
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from pixrs.analysis.remarks import warn
-from pixrs.ensemble import Ensemble
-from pixrs.errors import NumericalError, SpecError
-from pixrs.fitting.interrupts import interruptible
+from pixrs.constraints.problem import Problem
 from pixrs.fitting.output import Output, claim
-from pixrs.fitting.problem import SpecLike, prepare
 from pixrs.fitting.resuming import resumed
 from pixrs.fitting.sampling import Sampling
-from pixrs.presentation.progress import progress_bar
-from pixrs.presentation.text import counted, printable
-from pixrs.spec.text import shown
+from pixrs.model.model_set import ModelSet
+from pixrs.support.errors import NumericalError, SpecError
+from pixrs.support.wording import counted
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from distributed import Client
-
-    from pixrs.fitting.cluster import Spread
+    from pixrs.fitting.executors import Spread
 
 
-def fit(
-    spec: SpecLike,
+class Saving(NamedTuple):
+    """Where a run is saved, and what is to become of an earlier one there."""
+
+    path: Path
+    resume: bool = False
+    overwrite: bool = False
+    models_given: bool = False
+    """If not, a resumed run keeps its own number of models."""
+
+
+def run_fit(
+    problem: Problem,
     *,
-    models: int | None = None,
-    seed: int | None = None,
-    sampler: str | None = None,
-    preset: str | None = None,
     threads: int | None = None,
-    progress: bool = True,
-    output: str | os.PathLike[str] | None = None,
-    resume: bool = False,
-    overwrite: bool = False,
-    executor: "Executor | Client | None" = None,
-) -> Ensemble:
-    """Sample the models that fit a spec or a lens file.
+    saving: Saving | None = None,
+    executor: object = None,
+    tell: Callable[[str], None] = lambda _: None,
+) -> ModelSet:
+    """Sample a problem. `tell` is for remarks to the user while it works.
 
-    If Ctrl-C, SIGTERM or an error stops the run, the exception's `ensemble` holds the finished
-    models (None if there are none), and so does the file `output` + ".partial".
-
-    Args:
-        spec: A `Spec`, or the path of a lens file.
-        models: How many models, in place of the spec's number.
-        seed: The seed, in place of the spec's.
-        sampler: "S" or "uniform", in place of the spec's.
-        preset: "paper" or "calibrated", in place of the spec's.
-        threads: By default all cores. The ensemble does not depend on it.
-        progress: Whether to draw a bar, in a terminal or a notebook, and to say what is going on.
-        output: Where to save the ensemble. It is checked before sampling starts.
-        resume: Go on from the unfinished run at `output`, or extend the finished one, if any.
-        overwrite: Start again, although `output` has an unfinished run.
-        executor: A Dask `Client` or a `concurrent.futures.Executor` to do the heavy work. The
-            ensemble does not depend on it.
-
-    Raises:
-        SpecError: The input is bad, or the output cannot be written or resumed.
-        InfeasibleError: No model fits.
-        NumericalError: The solver could not keep its accuracy.
-        PixrsError: The executor failed.
+    Whatever stops the run gains an `ensemble`: the finished models, or None if there are none.
     """
-
-    def tell(sentence: str) -> None:
-        if progress and sys.stderr is not None:
-            print(f"note: {printable(sentence)}", file=sys.stderr)
-
-    _check_arguments(output, resume=resume, overwrite=overwrite)
     files = spread = sampling = None
-    with interruptible(), ExitStack() as stack:
+    with ExitStack() as stack:
         try:
-            problem = prepare(spec, models=models, seed=seed, sampler=sampler, preset=preset)
-            if output is not None:
-                files = stack.enter_context(claim(Path(output), fresh=not (resume or overwrite)))
+            if saving:
+                fresh = not (saving.resume or saving.overwrite)
+                files = stack.enter_context(claim(saving.path, fresh=fresh))
             if executor is not None:
-                from pixrs.fitting.cluster import Spread
+                from pixrs.fitting.executors import Spread
 
                 spread = Spread(executor, tell)
-            if files and resume:
-                sampling = resumed(problem, files, threads, tell, models_given=models is not None)
+            if saving and files and saving.resume:
+                sampling = resumed(problem, files, threads, tell, models_given=saving.models_given)
             sampling = sampling or Sampling(problem, threads)
-            _sample(sampling, spread, files, progress=progress)
+            _sample(sampling, spread, files)
         except BaseException as stop:
             _rescue(stop, sampling, files)
             raise
-    warn(sampling.so_far.warnings)
     return sampling.so_far
 
 
-def _check_arguments(output: object, *, resume: bool, overwrite: bool) -> None:
-    if output is not None and not isinstance(output, str | os.PathLike):
-        raise SpecError(f"output: expected the path of a file, not {shown(output)}")
-    if resume and output is None:
-        raise SpecError("resume: give the output of the run that is to go on")
-    if resume and overwrite:
-        raise SpecError("resume goes on with a run and overwrite starts it again; choose one")
-
-
-def _sample(
-    sampling: Sampling, spread: "Spread | None", files: Output | None, *, progress: bool
-) -> None:
+def _sample(sampling: Sampling, spread: "Spread | None", files: Output | None) -> None:
     if files:
         files.require_space(sampling.final_bytes)
-    total, done = sampling.so_far.spec.models, len(sampling.so_far)
-    with (
-        progress_bar("Sampling", total, show=progress, done=done) as advance,
-        closing(sampling.steps(spread)) as steps,
-    ):
+    with closing(sampling.steps(spread)) as steps:
         for so_far in steps:
-            advance(len(so_far) - done)
-            done = len(so_far)
-            if files and done < total:
+            if files and not so_far.run.complete:
                 files.keep(so_far)
     if files:
         files.finish(sampling.so_far)

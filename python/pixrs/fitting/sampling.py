@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.ensemble import Ensemble, Run
-from pixrs.ensemble.stored import Stored, model_width
-from pixrs.errors import SpecError
-from pixrs.fitting.feasibility import require_feasible, unbounded_error
+from pixrs.constraints.problem import Problem
 from pixrs.fitting.memory import require_memory
-from pixrs.fitting.problem import Problem
-from pixrs.solver import Sampler, UnboundedPolytope, instruction_set, start_sampler
+from pixrs.fitting.samplers import method_of
+from pixrs.formats.stored import Stored
+from pixrs.model.model_set import ModelSet, model_width
+from pixrs.model.record import Run
+from pixrs.solver import Sampler, instruction_set
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
+from pixrs.support.progress import stage
 
 if TYPE_CHECKING:
-    from pixrs.fitting.cluster import Spread
+    from pixrs.fitting.executors import Spread
 
 
 class Sampling:
@@ -45,39 +47,21 @@ class Sampling:
         """The size of all the models that are wanted."""
         return self._points.nbytes
 
-    def steps(self, spread: "Spread | None") -> Generator[Ensemble, None, None]:
+    def steps(self, spread: "Spread | None") -> Generator[ModelSet, None, None]:
         """Finish the run, giving `so_far` each time that it has moved on."""
         if self.so_far.run.complete:
             return
-        run = Run(
-            instruction_set=instruction_set(),
-            hubble_range=require_feasible(self._problem, self._threads),
-        )
-        sampler = self._start()
+        sampler, run = method_of(self._problem.spec.sampler).start(self._problem, self._threads)
+        run = replace(run, instruction_set=instruction_set())
         if self._saved:
-            run = replace(run, notes=_notes_on_resuming(self._saved, run))
+            _restore(sampler, self._saved)
+            run = replace(run, notes=(*run.notes, *_notes_on_resuming(self._saved, run)))
+        advance = stage("Sampling", self._problem.spec.models, len(self.so_far))
         total = self._problem.spec.models
         for batch in spread.batches(sampler, total) if spread else sampler.batches(total):
             self._add(batch, sampler, run, spread.notes if spread else ())
             yield self.so_far
-
-    def _start(self) -> Sampler:
-        problem, saved = self._problem, self._saved
-        spec = problem.spec
-        try:
-            sampler = start_sampler(spec.sampler, problem.polytope, spec.seed, self._threads)
-        except UnboundedPolytope as error:
-            raise unbounded_error(problem, error) from None
-        if saved:
-            try:
-                sampler.restore(saved.run.sampler_state or b"")
-                if sampler.made != saved.count:
-                    raise SpecError("the saved state of the sampler is not that of its models")
-            except SpecError as error:
-                raise SpecError(
-                    f"cannot resume {saved.path}, made by pixrs {saved.run.version}: {error}"
-                ) from None
-        return sampler
+            advance(len(batch))
 
     def _add(self, batch: Floats, sampler: Sampler, run: Run, notes: tuple[str, ...]) -> None:
         self._points[len(self.so_far) : sampler.made] = batch
@@ -92,9 +76,20 @@ class Sampling:
         self.so_far = self._first(sampler.made, run)
         self.moved = True
 
-    def _first(self, count: int, run: Run) -> Ensemble:
+    def _first(self, count: int, run: Run) -> ModelSet:
         spec = self._problem.spec
-        return Ensemble(spec, self._points[:count], replace(run, complete=count == spec.models))
+        return ModelSet(spec, self._points[:count], replace(run, complete=count == spec.models))
+
+
+def _restore(sampler: Sampler, saved: Stored) -> None:
+    try:
+        sampler.restore(saved.run.sampler_state or b"")
+        if sampler.made != saved.count:
+            raise SpecError("the saved state of the sampler is not that of its models")
+    except SpecError as error:
+        raise SpecError(
+            f"cannot resume {saved.path}, made by pixrs {saved.run.version}: {error}"
+        ) from None
 
 
 def _notes_on_resuming(saved: Stored, now: Run) -> tuple[str, ...]:

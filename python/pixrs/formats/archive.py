@@ -10,11 +10,12 @@ import numpy as np
 from numpy.lib import format as npy
 
 from pixrs import _core
-from pixrs.atomic import atomic_write, check_writable
-from pixrs.ensemble import stored
-from pixrs.ensemble.ensemble import Ensemble
-from pixrs.errors import SpecError
-from pixrs.spec import format_spec
+from pixrs.formats import stored
+from pixrs.formats.lens_json import format_spec
+from pixrs.model.model_set import ModelSet, model_width
+from pixrs.support.atomic import atomic_write, check_writable
+from pixrs.support.decoding import Content
+from pixrs.support.errors import SpecError
 
 SIGNATURE = b"PK"
 FORMAT = "pixrs ensemble"
@@ -24,7 +25,7 @@ _MODELS = "models.npy"
 _LARGEST_ENTRY = 2**30  # bytes, for any entry but the models
 
 
-def write_archive(ensemble: Ensemble, path: Path) -> None:
+def write_archive(ensemble: ModelSet, path: Path) -> None:
     check_output(path)
     arrays: dict[str, Any] = {
         "format": FORMAT,
@@ -34,15 +35,15 @@ def write_archive(ensemble: Ensemble, path: Path) -> None:
         "seed": np.uint64(ensemble.seed),
         "diagnostics": stored.format_run(ensemble.run),
         "sampler_state": np.frombuffer(ensemble.run.sampler_state or b"", np.uint8),
-        "models": np.ascontiguousarray(ensemble._points, stored.NUMBER),
+        "models": np.ascontiguousarray(ensemble.points, stored.NUMBER),
     }
     # The rest is for readers who have numpy but not pixrs.
     arrays["hubble_time"] = ensemble.hubble_time
     start = 0
     for number, lens in enumerate(ensemble.lenses):
-        grid = lens._unknowns.grid
+        grid = lens.unknowns.grid
         arrays[f"kappa_columns_{number}"] = np.where(grid.on_map, start + grid.index, -1)
-        start += lens._unknowns.h.start
+        start += lens.unknowns.h.start
     with atomic_write(path) as file:
         np.savez(file, **arrays)
 
@@ -61,6 +62,14 @@ def check_output(path: Path) -> None:
     )
 
 
+def recognises(content: Content) -> bool:
+    return content.data.startswith(SIGNATURE)
+
+
+def read_models(file: BinaryIO, path: Path) -> ModelSet:
+    return read_archive(file, path).models()
+
+
 def read_archive(file: BinaryIO, path: Path) -> stored.Stored:
     with stored.reading(path):
         archive = ZipFile(file)
@@ -73,7 +82,7 @@ def read_archive(file: BinaryIO, path: Path) -> stored.Stored:
         with archive.open(_MODELS) as entry:
             shape = _shape_of_models(entry)
             size = archive.getinfo(_MODELS).file_size - entry.tell()
-        width = stored.model_width(spec)
+        width = model_width(spec)
         if shape[1:] != (width,) or shape[0] < 1:
             raise ValueError(f"its lenses have {width} unknowns, but its models are {shape}")
         if size != shape[0] * width * stored.NUMBER.itemsize:

@@ -4,11 +4,11 @@ from typing import Any
 
 from pixrs import _core
 from pixrs.analysis.quantities import quantities
-from pixrs.ensemble import Ensemble
-from pixrs.presentation.extras import require
+from pixrs.model.model_set import ModelSet
+from pixrs.support.extras import require
 
 
-def to_arviz(ensemble: Ensemble) -> Any:
+def to_arviz(ensemble: ModelSet) -> Any:
     """A selection is one chain. Chains of unequal length lose the last model of the longer ones."""
     arviz = require("arviz")
     chains = 1 if ensemble.run.selected else min(ensemble.run.chains, len(ensemble))

@@ -9,19 +9,20 @@ from astropy.table import Table
 
 from pixrs import _core
 from pixrs.analysis.quantities import hubble_quantities, mass_quantities
-from pixrs.arrays import Floats
-from pixrs.atomic import atomic_write
-from pixrs.ensemble import Ensemble, LensModels
-from pixrs.presentation.text import printable
-from pixrs.spec import format_spec
-from pixrs.spec.sky import ARCSEC_PER_DEGREE
+from pixrs.formats.lens_json import format_spec
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
+from pixrs.specification.sky import ARCSEC_PER_DEGREE
+from pixrs.support.arrays import Floats
+from pixrs.support.atomic import atomic_write
+from pixrs.support.wording import printable
 
 Card = tuple[str, object, str]
 
 _UNITS = {"km/s/Mpc": "km s-1 Mpc-1"}  # The standard allows one slash.
 
 
-def write_fits(ensemble: Ensemble, path: Path) -> tuple[str, ...]:
+def write_models(ensemble: ModelSet, path: Path) -> tuple[str, ...]:
     """The first lens's mean map is the primary image. EXTVER counts the lenses from 1."""
     parts: list[fits.PrimaryHDU | fits.ImageHDU | fits.BinTableHDU] = []
     for number, lens in enumerate(ensemble.lenses, 1):
@@ -51,7 +52,7 @@ def write_fits(ensemble: Ensemble, path: Path) -> tuple[str, ...]:
 
 
 def _image(
-    name: str, kappa: Floats, lens: LensModels, *, primary: bool = False
+    name: str, kappa: Floats, lens: LensSet, *, primary: bool = False
 ) -> fits.ImageHDU | fits.PrimaryHDU:
     part = fits.PrimaryHDU(kappa) if primary else fits.ImageHDU(kappa)
     part.name = name
@@ -71,7 +72,7 @@ def _image(
     return part
 
 
-def _coordinates(lens: LensModels) -> list[Card]:
+def _coordinates(lens: LensSet) -> list[Card]:
     size, centre = lens.pixel_size, lens.spec.sky_center
     # x runs to the west, and RA to the east.
     kinds, unit, steps = (
@@ -93,7 +94,7 @@ def _coordinates(lens: LensModels) -> list[Card]:
     return cards
 
 
-def _quantities(ensemble: Ensemble, lens: LensModels) -> fits.BinTableHDU:
+def _quantities(ensemble: ModelSet, lens: LensSet) -> fits.BinTableHDU:
     columns = [
         fits.Column(
             quantity.name, "D", _UNITS.get(quantity.unit, quantity.unit), array=quantity.values
@@ -106,7 +107,7 @@ def _quantities(ensemble: Ensemble, lens: LensModels) -> fits.BinTableHDU:
     return fits.BinTableHDU.from_columns(columns, name="QUANTITIES")
 
 
-def _images(lens: LensModels) -> fits.BinTableHDU:
+def _images(lens: LensSet) -> fits.BinTableHDU:
     rows = [
         (_ascii(source.name), source.z, _ascii(image.name), image.parity, image.x, image.y)
         for source in lens.spec.sources
@@ -117,7 +118,7 @@ def _images(lens: LensModels) -> fits.BinTableHDU:
     return fits.BinTableHDU(table, name="IMAGES")
 
 
-def _provenance(ensemble: Ensemble) -> list[Card]:
+def _provenance(ensemble: ModelSet) -> list[Card]:
     cards: list[Card] = [
         ("CREATOR", f"pixrs {_core.__version__}", ""),
         ("NLENSES", len(ensemble.lenses), "EXTVER runs from 1 to this"),

@@ -4,9 +4,9 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from pixrs.spec.files import RESOLVED_VERSION
-from pixrs.spec.types import Spec
-from pixrs.spec.validation import most_items
+from pixrs.formats.lens_json import RESOLVED_VERSION
+from pixrs.specification.types import Spec
+from pixrs.specification.validation import most_items
 
 
 class _Generator(GenerateJsonSchema):

@@ -6,10 +6,10 @@ from collections import Counter
 from functools import cached_property
 from typing import Any
 
-from pixrs.spec.limits import MAX_NESTING, MAX_WORDS
-from pixrs.spec.problems import KeyPath, Problems
-from pixrs.spec.text import normal_key, parse_number, plain, printable
-from pixrs.spec.validation import Repeated
+from pixrs.specification.limits import MAX_NESTING, MAX_WORDS
+from pixrs.specification.problems import KeyPath, Problems
+from pixrs.specification.validation import Repeated
+from pixrs.support.text import normal_key, parse_number, plain, printable
 
 _WIDTH = 100
 _LONGEST_SEARCHED = 2**20

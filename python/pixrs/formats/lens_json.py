@@ -1,17 +1,19 @@
-"""Lens files: JSON, or PixeLens input, told apart by their content."""
+"""pixrs's own lens file."""
 
 import os
 import re
 from pathlib import Path
 
-from pixrs.atomic import atomic_write
-from pixrs.errors import SpecError
-from pixrs.spec.json_text import Lines, format_json, parse_json
-from pixrs.spec.problems import Problems
-from pixrs.spec.resolution import resolve
-from pixrs.spec.text import printable, read_text, shown
-from pixrs.spec.types import Lens, Spec
-from pixrs.spec.validation import build
+from pixrs.formats.json_text import Lines, format_json, parse_json
+from pixrs.specification.defaults import with_unknown_choices
+from pixrs.specification.problems import Problems
+from pixrs.specification.resolution import resolve
+from pixrs.specification.types import Lens, Spec
+from pixrs.specification.validation import build
+from pixrs.support.atomic import atomic_write
+from pixrs.support.decoding import Content
+from pixrs.support.errors import SpecError
+from pixrs.support.text import printable, shown
 
 RESOLVED_VERSION = 1  # of the form in which a resolved spec is written
 
@@ -34,32 +36,18 @@ def is_json(text: str) -> bool:
     return _json_start(text) is not None
 
 
-def is_lens_file(text: str) -> bool:
-    """Whether `text` is meant as JSON or as PixeLens input, rather than as a table."""
-    from pixrs.spec.pixelens import is_pixelens
-
-    return is_json(text) or is_pixelens(text)
+def recognises(content: Content) -> bool:
+    return is_json(content.text)
 
 
-def read_spec(path: str | os.PathLike[str]) -> Spec:
-    """Read a lens file, in JSON or as PixeLens input. Raises SpecError with all of its faults."""
-    return parse_spec(read_text(path), Path(path))
+def read_spec(content: Content) -> Spec:
+    return parse_lens_json(content.text, content.path)
 
 
-def parse_spec(text: str, path: Path | None = None) -> Spec:
-    """The spec in the text of a lens file. Files that it names are looked for beside `path`."""
-    origin = printable(str(path), 200) if path else ""
-    problems, start = Problems(origin), _json_start(text)
-    if start is None:
-        from pixrs.spec.pixelens import is_pixelens, parse_pixelens
-
-        if is_pixelens(text):
-            return parse_pixelens(text, origin).spec
-        fault = (
-            "this is neither JSON, which starts with {, nor PixeLens input, which starts with "
-            '"object". If it is a table of images, make a lens file of it with `pixrs convert`'
-        )
-        problems.stop("", fault if text.strip() else "the file is empty")
+def parse_lens_json(text: str, path: Path | None = None) -> Spec:
+    """The spec in a lens file's text. Files that it names are looked for beside `path`."""
+    problems = Problems(printable(str(path), 200) if path else "")
+    start = _json_start(text) or 0
     text = "\n" * text.count("\n", 0, start) + text[start:]
     data = parse_json(text, problems)
     if not isinstance(data, dict):
@@ -71,7 +59,7 @@ def parse_spec(text: str, path: Path | None = None) -> Spec:
     spec = build(Spec, data, problems, Lines(text))
     if path:
         spec = Spec.derived(spec, lenses=tuple(_beside(lens, path) for lens in spec.lenses))
-    return resolve(spec, apply_preset=False) if version else spec
+    return resolve(with_unknown_choices(spec), apply_preset=False) if version else spec
 
 
 def _beside(lens: Lens, path: Path) -> Lens:

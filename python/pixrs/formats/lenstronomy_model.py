@@ -5,21 +5,21 @@ from typing import Any
 import numpy as np
 
 from pixrs.analysis.lattice import Field, Lattice
-from pixrs.arrays import Floats
-from pixrs.constraints.components import Pixels
-from pixrs.ensemble import LensModels
-from pixrs.ensemble.selection import batches
-from pixrs.presentation.extras import require
-from pixrs.spec import Cosmology
+from pixrs.model.components.pixels import Pixels
+from pixrs.model.lens_set import LensSet
+from pixrs.model.selection import batches
+from pixrs.specification import Cosmology
+from pixrs.support.arrays import Floats
+from pixrs.support.extras import require
 
 _ACROSS = 300
 _FAR = 30  # The tables reach this many times farther than the field of view.
 
 
-def to_lenstronomy(model: LensModels, source: int) -> tuple[Any, list[dict[str, Any]]]:
+def to_lenstronomy(model: LensSet, source: int) -> tuple[Any, list[dict[str, Any]]]:
     """The map is an INTERPOL profile. Shear and external masses are lenstronomy's own."""
     lens_model = require("lenstronomy", "lenstronomy.LensModel.lens_model")
-    spec, factor = model.spec, float(model._unknowns.source_factors[source])
+    spec, factor = model.spec, float(model.unknowns.source_factors[source])
     profiles = [("INTERPOL", _tables(model, source))]
     if spec.shear:
         gamma1, gamma2 = (model.shear[0] / factor).tolist()
@@ -35,12 +35,12 @@ def to_lenstronomy(model: LensModels, source: int) -> tuple[Any, list[dict[str, 
         profiles.append(("CONVERGENCE", {"kappa": kappa, "ra_0": 0, "dec_0": 0}))
 
     z_lens, z_source = spec.z_lens, spec.sources[source].z
-    cosmo = _astropy_cosmology(model._unknowns.spec.cosmology, float(model.h0[0]), z_lens, z_source)
+    cosmo = _astropy_cosmology(model.unknowns.spec.cosmology, float(model.h0[0]), z_lens, z_source)
     names, arguments = (list(column) for column in zip(*profiles, strict=True))
     return lens_model.LensModel(names, z_lens=z_lens, z_source=z_source, cosmo=cosmo), arguments
 
 
-def _tables(model: LensModels, source: int) -> dict[str, Any]:
+def _tables(model: LensSet, source: int) -> dict[str, Any]:
     """The map's potential and its derivatives on a rectangular grid.
 
     Lines are added through each image, since magnification would amplify any error of
@@ -58,7 +58,7 @@ def _tables(model: LensModels, source: int) -> dict[str, Any]:
     x, y = np.meshgrid(*axes)
     regular = np.isin(x, lattice.axis) & np.isin(y, lattice.axis)
     others = np.column_stack([x[~regular], y[~regular]])
-    pixels, kappa = Pixels(model._unknowns.grid), model._masses[0, model._unknowns.kappa]
+    pixels, kappa = Pixels(model.unknowns.grid), model.masses[0, model.unknowns.kappa]
 
     def tabulated(name: Field) -> Floats:
         known = lattice.of_map(name, model)
@@ -66,7 +66,7 @@ def _tables(model: LensModels, source: int) -> dict[str, Any]:
         values[:, regular] = known.reshape(len(known), -1)
         parts = [getattr(pixels, name)(others[r]) @ kappa for r in batches(len(others), len(kappa))]
         values[:, ~regular] = np.concatenate(parts, axis=-1)
-        return values / float(model._unknowns.source_factors[source])
+        return values / float(model.unknowns.source_factors[source])
 
     fields = (*tabulated("potential"), *tabulated("deflection"), *tabulated("hessian"))
     names = ("grid_interp_x", "grid_interp_y", "f_", "f_x", "f_y", "f_xx", "f_xy", "f_yy")

@@ -16,12 +16,14 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.atomic import atomic_write, check_writable, writing
-from pixrs.ensemble import stored
-from pixrs.ensemble.ensemble import Ensemble
-from pixrs.errors import SpecError
-from pixrs.spec import ResolvedSpec, format_spec
+from pixrs.formats import stored
+from pixrs.formats.lens_json import format_spec
+from pixrs.model.model_set import ModelSet, model_width
+from pixrs.specification import ResolvedSpec
+from pixrs.support.arrays import Floats
+from pixrs.support.atomic import atomic_write, check_writable, writing
+from pixrs.support.decoding import Content
+from pixrs.support.errors import SpecError
 
 SUFFIX = ".partial"
 SIGNATURE = b"pixrs partial\0\r\n"
@@ -75,9 +77,9 @@ class PartialWriter:
         """Keep what was read from this same file, and append to it."""
         self._mark = _Mark(saved.end, self._checksum_before(saved.end), saved.count)
 
-    def save(self, ensemble: Ensemble) -> None:
+    def save(self, ensemble: ModelSet) -> None:
         """Append what is new. A new writer first replaces any earlier file, all at once."""
-        mark, points, wanted = self._mark, ensemble._points, ensemble.spec.models
+        mark, points, wanted = self._mark, ensemble.points, ensemble.spec.models
         text, state = stored.format_run(ensemble.run), ensemble.run.sampler_state or b""
         # The file may have been removed, or, where there are no locks, replaced by another run's.
         if mark and self._checksum_before(mark.end) == mark.checksum:
@@ -115,6 +117,14 @@ def check_partial(path: Path) -> None:
             )
 
 
+def recognises(content: Content) -> bool:
+    return content.data.startswith(SIGNATURE)
+
+
+def read_models(file: BinaryIO, path: Path) -> ModelSet:
+    return read_partial(file, path).models()
+
+
 def read_partial(file: BinaryIO, path: Path) -> stored.Stored:
     with stored.reading(path):
         file.seek(len(SIGNATURE))
@@ -126,7 +136,7 @@ def read_partial(file: BinaryIO, path: Path) -> stored.Stored:
         spec = stored.parse_stored_spec(_text_and_state(file, *records[0])[0])
         spec = ResolvedSpec.derived(spec, models=last.wanted)
         run = stored.parse_run(*_text_and_state(file, place, last))
-        model = stored.model_width(spec) * stored.NUMBER.itemsize
+        model = model_width(spec) * stored.NUMBER.itemsize
         count, rest = divmod(last.before + last.models, model)
         if rest:
             raise ValueError("its models do not fit its lenses")

@@ -14,11 +14,12 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from pixrs import _core
-from pixrs.arrays import Floats
-from pixrs.constraints.unknowns import Unknowns
-from pixrs.ensemble.run import Run
-from pixrs.errors import SpecError
-from pixrs.spec import ResolvedSpec, parse_spec, resolve
+from pixrs.formats.lens_json import parse_lens_json
+from pixrs.model.model_set import ModelSet, model_width
+from pixrs.model.record import Run
+from pixrs.specification import ResolvedSpec, resolve
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
 NUMBER = np.dtype("<f8")
 """How the models are stored."""
@@ -56,6 +57,11 @@ class Stored:
     end: int = 0
     """In a partial file, where the last whole record ends."""
 
+    def models(self) -> ModelSet:
+        if not self.count:
+            raise SpecError(f"{self.path} holds no model yet; `pixrs fit --resume` goes on with it")
+        return ModelSet(self.spec, self.read(), self.run)
+
     def read(self, room: int = 0) -> Floats:
         """The models, as the first rows of an array that has at least `room` rows."""
         points = np.empty((max(self.count, room), model_width(self.spec)), NUMBER)
@@ -71,11 +77,6 @@ class Stored:
             if not (np.isfinite(extremes).all() and (models[:, -1] > 0).all()):
                 raise ValueError("its models hold impossible numbers")
         return points
-
-
-def model_width(spec: ResolvedSpec) -> int:
-    """How many numbers make one model: each lens's own unknowns, and h."""
-    return 1 + sum(Unknowns(spec, lens).h.start for lens in spec.lenses)
 
 
 def read_pieces(read: Callable[[int], bytes], size: int) -> Iterator[bytes]:
@@ -99,7 +100,7 @@ def parse_run(text: str, sampler_state: bytes) -> Run:
 
 def parse_stored_spec(text: str) -> ResolvedSpec:
     try:
-        return resolve(parse_spec(text))
+        return resolve(parse_lens_json(text))
     except SpecError as error:
         raise ValueError(f"its spec is not valid: {error}") from None
 

@@ -5,35 +5,35 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pixrs.arrays import Floats
-from pixrs.constraints.unknowns import Unknowns
-from pixrs.ensemble.selection import batches
-from pixrs.errors import SpecError
-from pixrs.spec import ResolvedLens
+from pixrs.model.selection import batches
+from pixrs.model.unknowns import Unknowns
+from pixrs.specification import ResolvedLens
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
 SourceKey = int | str
 """A source's place in its lens's list, from 0, or its name."""
 
 
 class LensFields:
-    """The part of `LensModels` that evaluates every model at points (x, y).
+    """The part of a `LensSet` that evaluates every model at points (x, y).
 
     `x` and `y` are arcseconds, as numbers or arrays. A result has an axis for the models, and
     then their shape. One operator is built for the points, and applied to all the models.
     """
 
     def __init__(self, unknowns: Unknowns, points: Floats, hubble_time: Floats) -> None:
-        self._unknowns = unknowns
-        self._points = points
+        self.unknowns = unknowns
+        self.points = points
         self.hubble_time = hubble_time
 
     def __len__(self) -> int:
-        return len(self._points)
+        return len(self.points)
 
     @property
     def spec(self) -> ResolvedLens:
         """The lens as it was fitted, with its defaults filled in."""
-        return self._unknowns.lens
+        return self.unknowns.lens
 
     @property
     def name(self) -> str:
@@ -42,27 +42,27 @@ class LensFields:
     @property
     def source_positions(self) -> Floats:
         """(models, sources, 2): x and y."""
-        return np.stack([self._points[:, beta] for beta in self._unknowns.sources], axis=1)
+        return np.stack([self.points[:, beta] for beta in self.unknowns.sources], axis=1)
 
     def potential(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> Floats:
         """ψ in square arcseconds."""
-        return self._evaluate(self._unknowns.potential, x, y, source)
+        return self._evaluate(self.unknowns.potential, x, y, source)
 
     def alpha(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> tuple[Floats, Floats]:
         """The deflection ∇ψ in arcseconds: its x and its y."""
-        alpha_x, alpha_y = self._evaluate(self._unknowns.deflection, x, y, source)
+        alpha_x, alpha_y = self._evaluate(self.unknowns.deflection, x, y, source)
         return alpha_x, alpha_y
 
     def hessian(
         self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0
     ) -> tuple[Floats, Floats, Floats, Floats]:
         """ψ's second derivatives: xx, xy, yx and yy."""
-        xx, xy, yy = self._evaluate(self._unknowns.hessian, x, y, source)
+        xx, xy, yy = self._evaluate(self.unknowns.hessian, x, y, source)
         return xx, xy, xy.copy(), yy
 
     def magnification(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> Floats:
         """μ, which is negative where an image would be a saddle."""
-        xx, xy, yy = self._evaluate(self._unknowns.hessian, x, y, source)
+        xx, xy, yy = self._evaluate(self.unknowns.hessian, x, y, source)
         with np.errstate(divide="ignore"):
             magnification: Floats = 1 / ((1 - xx) * (1 - yy) - xy**2)
         return magnification
@@ -72,33 +72,33 @@ class LensFields:
     ) -> tuple[Floats, Floats]:
         """Where rays through the points meet the source's plane: x and y in arcseconds."""
         alpha_x, alpha_y = self.alpha(x, y, source)
-        return self._arcsec(x, "x") - alpha_x, self._arcsec(y, "y") - alpha_y
+        return self.arcsec(x, "x") - alpha_x, self.arcsec(y, "y") - alpha_y
 
     def fermat_potential(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> Floats:
         """|θ − β|²/2 − ψ in square arcseconds, with each model's own source position β."""
         potential = self.potential(x, y, source)
-        beta = self.source_positions[:, self._source_index(source)]
+        beta = self.source_positions[:, self.source_index(source)]
         beta_x, beta_y = (_per_model(coordinate, potential) for coordinate in beta.T)
-        dx, dy = self._arcsec(x, "x") - beta_x, self._arcsec(y, "y") - beta_y
+        dx, dy = self.arcsec(x, "x") - beta_x, self.arcsec(y, "y") - beta_y
         return (dx**2 + dy**2) / 2 - potential
 
     def arrival_time(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> Floats:
         """Days after the source's first listed image, with each model's own H0."""
-        number = self._source_index(source)
+        number = self.source_index(source)
         first = self.spec.sources[number].images[0]
         fermat = self.fermat_potential(x, y, number)
         fermat -= _per_model(self.fermat_potential(first.x, first.y, number), fermat)
-        return fermat * _per_model(self._days_per_square_arcsec(number), fermat)
+        return fermat * _per_model(self.days_per_square_arcsec(number), fermat)
 
     @property
-    def _masses(self) -> Floats:
-        return self._points[:, self._unknowns.masses]
+    def masses(self) -> Floats:
+        return self.points[:, self.unknowns.masses]
 
-    def _days_per_square_arcsec(self, source: int) -> Floats:
-        unknowns = self._unknowns
+    def days_per_square_arcsec(self, source: int) -> Floats:
+        unknowns = self.unknowns
         return unknowns.time_scale * float(unknowns.source_factors[source]) * self.hubble_time
 
-    def _source_index(self, source: SourceKey) -> int:
+    def source_index(self, source: SourceKey) -> int:
         names = [each.name for each in self.spec.sources]
         if isinstance(source, str) and source in names:
             return names.index(source)
@@ -112,15 +112,15 @@ class LensFields:
     def _evaluate(
         self, operator: Callable[[Floats], Floats], x: ArrayLike, y: ArrayLike, source: SourceKey
     ) -> Floats:
-        factor = self._unknowns.source_factors[self._source_index(source)]
-        x, y = self._arcsec(x, "x"), self._arcsec(y, "y")
+        factor = self.unknowns.source_factors[self.source_index(source)]
+        x, y = self.arcsec(x, "x"), self.arcsec(y, "y")
         try:
             theta = np.stack(np.broadcast_arrays(x, y), axis=-1)
         except ValueError:
             raise SpecError(
                 f"{self.name}: x and y need matching shapes, not {x.shape} and {y.shape}"
             ) from None
-        points, masses = theta.reshape(-1, 2), self._masses
+        points, masses = theta.reshape(-1, 2), self.masses
         parts = [
             masses @ (operator(points[rows]).mT / factor)
             for rows in batches(len(points), masses.shape[1])
@@ -128,7 +128,7 @@ class LensFields:
         values = np.concatenate(parts, axis=-1)
         return values.reshape(values.shape[:-1] + theta.shape[:-1])
 
-    def _arcsec(self, angles: ArrayLike, what: str) -> Floats:
+    def arcsec(self, angles: ArrayLike, what: str) -> Floats:
         """Plain numbers as they are, and astropy's angles converted."""
         try:
             plain = angles.to_value("arcsec") if hasattr(angles, "to_value") else angles

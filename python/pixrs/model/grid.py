@@ -1,11 +1,11 @@
 """The disc of square pixels on which a lens's mass is laid out."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from pixrs.arrays import Bools, Floats, Ints
+from pixrs.support.arrays import Bools, Floats, Ints
 
 OFF_MAP = -1
 
@@ -29,14 +29,7 @@ class Grid:
     @cached_property
     def pixels(self) -> Ints:
         """(i, j) of each independent pixel."""
-        side = np.arange(-self.pixrad, self.pixrad + 1, dtype=np.int64)
-        i, j = (axis.ravel() for axis in np.meshgrid(side, side))
-        ring = np.rint(np.hypot(i, j))
-        keep = ring <= self.pixrad
-        if self.symmetric:
-            keep &= (i > 0) | ((i == 0) & (j >= 0))
-        order = np.lexsort((np.arctan2(j, i)[keep], ring[keep]))
-        return np.column_stack([i, j])[keep][order]
+        return _independent_pixels(self.pixrad, self.symmetric)
 
     @cached_property
     def rings(self) -> Ints:
@@ -89,3 +82,15 @@ class Grid:
         if self.symmetric:
             folded[..., 1:] += weights[..., self.pixrad - j[1:], self.pixrad - i[1:]]
         return folded
+
+
+@cache
+def _independent_pixels(pixrad: int, symmetric: bool) -> Ints:
+    side = np.arange(-pixrad, pixrad + 1, dtype=np.int64)
+    i, j = (axis.ravel() for axis in np.meshgrid(side, side))
+    ring = np.rint(np.hypot(i, j))
+    keep = ring <= pixrad
+    if symmetric:
+        keep &= (i > 0) | ((i == 0) & (j >= 0))
+    order = np.lexsort((np.arctan2(j, i)[keep], ring[keep]))
+    return np.column_stack([i, j])[keep][order]

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pixrs.arrays import Floats, Ints
-from pixrs.errors import SpecError
+from pixrs.support.arrays import Floats, Ints
+from pixrs.support.errors import SpecError
 
 Selection = int | slice | list[int] | list[bool] | NDArray[np.integer] | NDArray[np.bool_]
 

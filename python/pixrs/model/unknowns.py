@@ -1,23 +1,15 @@
 """The unknowns of one lens: their order, and the lensing quantities that are linear in them."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pixrs.arrays import Floats
-from pixrs.constraints.components import (
-    Component,
-    IsothermalSphere,
-    Pixels,
-    PointMass,
-    shear,
-    sheet,
-)
-from pixrs.constraints.grid import Grid
-from pixrs.spec import ResolvedLens, ResolvedSpec
+from pixrs.model.components import KINDS, Kind, companions, pixels, tides
+from pixrs.model.components.component import Component
+from pixrs.specification import ResolvedLens, ResolvedSpec
+from pixrs.support.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -32,31 +24,25 @@ class Part:
 class Unknowns:
     """Where each of a lens's unknowns lies. Saved ensembles rely on this order.
 
-    First come those that bend light: κ of the independent pixels, the shear, the point masses,
-    the isothermal spheres and the external convergence. Then come the scale of the stellar map,
-    x and y of each source, and h = 1 / Hubble time. Kinds that the lens lacks take no room.
+    First come those that bend light, kind by kind. Then come the scale of the stellar map, x and
+    y of each source, and h = 1 / Hubble time. Kinds that the lens lacks take no room.
     Masses are in units of the critical density for the lens's first source.
     """
 
     def __init__(self, spec: ResolvedSpec, lens: ResolvedLens) -> None:
         self.spec = spec
         self.lens = lens
-        self.grid = Grid(lens.pixrad, lens.pixel_size, lens.symmetric)
         self.size = 0
         self._parts: list[Part] = []
 
-        self.kappa = self._add("κ", len(self.grid), Pixels(self.grid))
-        self.shear = self._add("the shear", 2 if lens.shear else 0, shear(self.shear_basis))
-        self.point_masses = self._add_each(
-            "point mass", (PointMass(m.x, m.y) for m in lens.point_masses)
-        )
-        self.isothermal_spheres = self._add_each(
-            "isothermal sphere",
-            (IsothermalSphere(m.x, m.y) for m in lens.isothermal_spheres),
-        )
-        self.external_convergence = self._add(
-            "the external convergence", 1 if lens.external_convergence else 0, sheet()
-        )
+        self.columns = {kind: self._add_kind(kind) for kind in KINDS}
+        """Where the unknowns of each kind of mass lie."""
+        self.grid = pixels.grid_of(lens)
+        self.kappa = self.columns[pixels.pixels]
+        self.shear = self.columns[tides.shear]
+        self.point_masses = self.columns[companions.point_masses]
+        self.isothermal_spheres = self.columns[companions.isothermal_spheres]
+        self.external_convergence = self.columns[tides.sheet]
         self.masses = slice(0, self.size)
         self.stellar_scale = self._add("the stellar map's scale", 1 if lens.stellar_map else 0)
         self.sources = [self._add(f"the position of source {s.name}", 2) for s in lens.sources]
@@ -75,8 +61,7 @@ class Unknowns:
     @cached_property
     def shear_basis(self) -> Floats:
         """The matrix that turns the two shear unknowns into (γ1, γ2)."""
-        shear = self.lens.shear
-        return np.eye(2) if shear is None or shear.angle is None else shear_basis(shear.angle)
+        return tides.shear_axes(self.lens)
 
     def potential(self, points: ArrayLike) -> Floats:
         """(P, masses): times a model's `masses`, this gives ψ at P points (x, y)."""
@@ -108,17 +93,19 @@ class Unknowns:
             self._parts.append(Part(description, columns, component))
         return columns
 
-    def _add_each(self, noun: str, masses: Iterable[Component]) -> slice:
+    def _add_kind(self, kind: Kind) -> slice:
         start = self.size
-        for number, component in enumerate(masses, 1):
-            self._add(f"{noun} {number}", 1, component)
+        for component in kind(self.lens):
+            self._add(component.description, len(component), component)
         return slice(start, self.size)
 
 
-def shear_basis(angle: float) -> Floats:
-    """Columns (γ1, γ2) of the unit shears caused by mass 22.5° to each side of `angle`."""
-    turn = np.radians(2 * angle + 135)
-    return np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
+def annulus_weights(unknowns: Unknowns) -> Floats | None:
+    """What turns independent κ into the mean of the rings that the images span, if any."""
+    lens, rings = unknowns.lens, unknowns.grid.rings
+    spanned = np.rint(np.concatenate([s.radii for s in lens.sources]) / lens.pixel_size)
+    inside = (rings >= spanned.min()) & (rings <= spanned.max())
+    return inside / inside.sum() if inside.any() else None
 
 
 def _points(points: ArrayLike) -> Floats:

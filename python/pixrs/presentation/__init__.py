@@ -1,1 +1,1 @@
-"""Results as people read them: terminal reports, progress bars and exported files."""
+"""Results as people read them: terminal reports, progress bars, plots and pages."""

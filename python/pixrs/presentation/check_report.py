@@ -9,9 +9,9 @@ from rich.text import Text
 from pixrs.analysis.preview import Preview
 from pixrs.analysis.result import hubble_origin
 from pixrs.presentation.terminal import labelled, print_sections, remarks, table
-from pixrs.presentation.text import counted, duration, figure, printable, size_in_bytes, time_span
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedLens, ResolvedSource
-from pixrs.spec.values import Range
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedLens, ResolvedSource
+from pixrs.specification.values import Range
+from pixrs.support.wording import counted, duration, figure, printable, size_in_bytes, time_span
 
 
 def preview_json(preview: Preview) -> dict[str, object]:
@@ -120,6 +120,6 @@ def _outlook(preview: Preview) -> Iterator[tuple[str, str]]:
     origin = {"measured": "", "fixed": ", fixed", "assumed": ", assumed"}[hubble_origin(spec)]
     yield "Hubble time", f"{time_span(preview.hubble_range)} (H0 {h0} km/s/Mpc){origin}"
     run = f"{counted(spec.models, 'model')} on {counted(preview.threads, 'thread')}"
-    other = " by Algorithm S; the uniform sampler is often quicker" * (spec.sampler != "S")
+    other = " by Algorithm S; the uniform sampler is often quicker" if spec.sampler != "S" else ""
     yield "Expected time", f"about {duration(preview.seconds)} for {run}{other}"
     yield "Expected memory", f"about {size_in_bytes(preview.memory)}"

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from rich.text import Text
 
-from pixrs.arrays import Floats
-from pixrs.presentation.text import counted, figure
-from pixrs.spec import H0_TIMES_HUBBLE_TIME
+from pixrs.specification import H0_TIMES_HUBBLE_TIME
+from pixrs.support.arrays import Floats
+from pixrs.support.wording import counted, figure
 
 _HEIGHT = 6
 _COLUMNS = 60

@@ -3,7 +3,7 @@
 import math
 
 from pixrs.analysis.statistics import Estimate
-from pixrs.arrays import Floats
+from pixrs.support.arrays import Floats
 
 
 def plus_minus(estimate: Estimate) -> tuple[str, str, str]:

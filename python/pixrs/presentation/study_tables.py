@@ -7,9 +7,9 @@ import polars as pl
 from rich.console import RenderableType
 from rich.text import Text
 
+from pixrs.analysis.shifts import CLEAR, Spread
 from pixrs.presentation.terminal import labelled, print_sections, table
-from pixrs.presentation.text import counted, figure
-from pixrs.studies.refits import CLEAR, Spread
+from pixrs.support.wording import counted, figure
 
 Remark = tuple[str, str]
 

@@ -9,17 +9,18 @@ from rich.text import Text
 
 from pixrs.analysis.result import Result
 from pixrs.analysis.statistics import Estimate, is_constant
-from pixrs.ensemble import Ensemble, LensModels
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
 from pixrs.presentation.histogram import hubble_histogram
 from pixrs.presentation.terminal import console, labelled, print_sections, remarks, table
-from pixrs.presentation.text import counted, figure, printable, time_span
+from pixrs.specification.samplers import SAMPLERS
+from pixrs.support.wording import counted, figure, printable, time_span
 
 _FEWEST_FOR_HISTOGRAM = 20
 _NO_H0 = 1e-6  # km/s/Mpc
-_SAMPLERS = {"S": "Algorithm S", "uniform": "the uniform sampler"}
 
 
-def summary_json(ensemble: Ensemble) -> dict[str, object]:
+def summary_json(ensemble: ModelSet) -> dict[str, object]:
     """What `--json` prints."""
     run = ensemble.run
     return asdict(Result.of(ensemble)) | {
@@ -42,7 +43,7 @@ def summary_json(ensemble: Ensemble) -> dict[str, object]:
     }
 
 
-def print_summary(ensemble: Ensemble, *closing: tuple[str, str]) -> None:
+def print_summary(ensemble: ModelSet, *closing: tuple[str, str]) -> None:
     """Print the report. `closing` adds (label, sentence) lines to its diagnostics."""
     result = Result.of(ensemble)
     subject, rest = title(ensemble)
@@ -58,18 +59,18 @@ def print_summary(ensemble: Ensemble, *closing: tuple[str, str]) -> None:
     )
 
 
-def title(ensemble: Ensemble) -> tuple[str, str]:
+def title(ensemble: ModelSet) -> tuple[str, str]:
     """What was fitted, and how."""
     names, run = ensemble.spec.lens_names, ensemble.run
-    origin = f"by {_SAMPLERS[ensemble.spec.sampler]}, seed {ensemble.seed}"
+    origin = f"by {SAMPLERS[ensemble.spec.sampler].title}, seed {ensemble.seed}"
     if run.version is None:
         origin = "from a PixeLens state file"
     models = counted(len(ensemble), "selected model" if run.selected else "model")
     subject = names[0] if len(names) == 1 else counted(len(names), "lens")
-    return subject, f"{models} {origin}" + " (incomplete)" * (not run.complete)
+    return subject, f"{models} {origin}" + ("" if run.complete else " (incomplete)")
 
 
-def hubble_caveat(ensemble: Ensemble, result: Result) -> str:
+def hubble_caveat(ensemble: ModelSet, result: Result) -> str:
     """What the Hubble time rests on."""
     if is_constant(ensemble.hubble_time):
         if result.h0_is == "measured" and result.h0.median < _NO_H0:
@@ -92,14 +93,14 @@ def hubble_caveat(ensemble: Ensemble, result: Result) -> str:
             "comes out about 25 % too low, with too narrow an interval.\n"
             "Compare with `--sampler S`, and see `pixrs calibrate`."
         )
-    preset = ", and try `--preset calibrated`" * (ensemble.spec.preset != "calibrated")
+    preset = ", and try `--preset calibrated`" if ensemble.spec.preset != "calibrated" else ""
     return (
         "This interval is conditional on the priors, which can move H0 by more than that.\n"
         f"See `pixrs sensitivity` and `pixrs calibrate`{preset}."
     )
 
 
-def _hubble(ensemble: Ensemble, result: Result) -> Iterator[RenderableType]:
+def _hubble(ensemble: ModelSet, result: Result) -> Iterator[RenderableType]:
     times = ensemble.hubble_time
     if is_constant(times):
         return
@@ -125,7 +126,7 @@ def estimate_row(name: str, estimate: Estimate) -> list[str]:
 _LENS_HEADERS = ["lens", "z", "images", "delays", "pixrad", "maprad", "symm", "shear", "kappa sum"]
 
 
-def _lens_row(lens: LensModels) -> list[str]:
+def _lens_row(lens: LensSet) -> list[str]:
     spec = lens.spec
     low, high = np.percentile(lens.kappa_sum, [16, 84])
     return [
@@ -141,7 +142,7 @@ def _lens_row(lens: LensModels) -> list[str]:
     ]
 
 
-def diagnostics(ensemble: Ensemble, result: Result) -> Iterator[tuple[str, str]]:
+def diagnostics(ensemble: ModelSet, result: Result) -> Iterator[tuple[str, str]]:
     """(label, sentence) for each measure of the run."""
     run = ensemble.run
     if run.hubble_range and result.h0_is == "measured":

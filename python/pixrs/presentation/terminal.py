@@ -7,7 +7,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from pixrs.presentation.text import WIDTH, printable
+from pixrs.support.wording import WIDTH, printable
 
 
 def console() -> Console:

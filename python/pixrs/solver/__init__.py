@@ -2,12 +2,10 @@
 
 from pixrs._core import instruction_set
 from pixrs.solver.algorithm_s import AlgorithmS
-from pixrs.solver.errors import EmptyPolytope, UnboundedPolytope
-from pixrs.solver.generic import sample_polytope
+from pixrs.solver.failures import EmptyPolytope, UnboundedPolytope
 from pixrs.solver.programs import maximize, shared_range
-from pixrs.solver.resources import available_memory, thread_count, working_memory
+from pixrs.solver.resources import available_memory, thread_count
 from pixrs.solver.sampler import Engine, Lever, Residual, Sampler, next_size
-from pixrs.solver.samplers import start_sampler
 
 __all__ = [
     "AlgorithmS",
@@ -21,9 +19,6 @@ __all__ = [
     "instruction_set",
     "maximize",
     "next_size",
-    "sample_polytope",
     "shared_range",
-    "start_sampler",
     "thread_count",
-    "working_memory",
 ]

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from pixrs import _core
-from pixrs.arrays import Floats
-from pixrs.constraints.polytope import Polytope
+from pixrs.solver.polytope import Polytope
 from pixrs.solver.programs import to_native
 from pixrs.solver.resources import thread_count
-from pixrs.solver.sampler import Lever, Residual, Sampler
+from pixrs.solver.sampler import Lever, PolytopeSampler, Residual
+from pixrs.support.arrays import Floats
 
 
 class Vertices:
@@ -39,13 +39,11 @@ class Vertices:
         return finder.vertices(self._seed, task.start, len(task), thread_count(threads))
 
 
-class AlgorithmS(Sampler):
-    """Raises `EmptyPolytope` or `UnboundedPolytope` at once if there is nothing to sample."""
-
+class AlgorithmS(PolytopeSampler):
     engine: Vertices
 
     def __init__(self, polytope: Polytope, seed: int, threads: int | None = None) -> None:
-        super().__init__(threads)
+        super().__init__(polytope, seed, threads)
         self.engine = Vertices(polytope, seed)
         self.engine.finder(threads)
         self._chain = _core.Chain(self.engine.native, seed)

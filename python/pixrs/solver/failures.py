@@ -1,6 +1,6 @@
 """What the solver raises. The extension builds these by name, and callers reword them."""
 
-from pixrs.errors import InfeasibleError, SpecError
+from pixrs.support.errors import InfeasibleError, SpecError
 
 
 class EmptyPolytope(InfeasibleError):

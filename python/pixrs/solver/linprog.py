@@ -1,68 +1,18 @@
-"""`sample_polytope`: the samplers, for a polytope written as for `scipy.optimize.linprog`."""
+"""A polytope written as for `scipy.optimize.linprog`."""
 
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pixrs.arrays import Floats
-from pixrs.constraints.polytope import Block, Polytope
-from pixrs.errors import SpecError
-from pixrs.solver.resources import available_memory, working_memory
-from pixrs.solver.samplers import start_sampler
+from pixrs.solver.polytope import Block, Polytope
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
 
-def sample_polytope(
-    A_ub: ArrayLike | None,
-    b_ub: ArrayLike | None,
-    A_eq: ArrayLike | None = None,
-    b_eq: ArrayLike | None = None,
-    bounds: Any = (0, None),
-    samples: int = 1000,
-    seed: int = 0,
-    *,
-    sampler: str = "S",
-    threads: int | None = None,
-) -> Floats:
-    """Points x with `A_ub x ≤ b_ub`, `A_eq x = b_eq` and x within `bounds`, one to a row.
-
-    Args:
-        A_ub, b_ub, A_eq, b_eq: As in `scipy.optimize.linprog`; dense or sparse, or None.
-        bounds: One (low, high) pair for all unknowns, or one for each. None is an open end.
-        samples: How many points.
-        seed: The same seed gives the same points.
-        sampler: "S" for Algorithm S, or "uniform".
-        threads: By default all cores. The points do not depend on it.
-
-    Raises:
-        SpecError: The arguments are malformed, or the polytope is unbounded.
-        InfeasibleError: The polytope is empty.
-        NumericalError: The solver could not keep its accuracy.
-    """
-    samples, seed = _whole("samples", samples, 1), _whole("seed", seed, 0)
-    polytope = linprog_polytope(A_ub, b_ub, A_eq, b_eq, bounds)
-    needed = working_memory(polytope, threads, sampler) + 8 * samples * polytope.size
-    if (available := available_memory()) is not None and needed > available:
-        raise SpecError(
-            f"this would take about {needed / 1e9:.3g} GB of memory, and there are "
-            f"{available / 1e9:.3g}; ask for fewer samples, unknowns or threads"
-        )
-    points = np.empty((samples, polytope.size - 1))
-    (block,) = polytope.blocks
-    # Tolerances are relative to an unknown's size, and would swallow a narrow range far from zero.
-    origin = np.nan_to_num(
-        np.zeros(polytope.size).clip(block.lower, block.upper), posinf=0, neginf=0
-    )
-    stream = start_sampler(sampler, Polytope((_measured_from(origin, block),)), seed, threads)
-    for batch in stream.batches(samples):
-        moved_back = (batch + origin).clip(block.lower, block.upper)
-        points[stream.made - len(batch) : stream.made] = moved_back[:, :-1]
-    return points
-
-
-def _measured_from(origin: Floats, block: Block) -> Block:
+def measured_from(origin: Floats, block: Block) -> Block:
+    """The same block, in unknowns that are zero at `origin`."""
     count = len(block.row_lower)
     rows = np.repeat(np.arange(count), np.diff(block.indptr))
     offsets = np.bincount(rows, block.values * origin[block.indices], count)
@@ -145,13 +95,3 @@ def _numbers(name: str, values: Any) -> Floats:
     except (TypeError, ValueError, OverflowError):
         pass
     raise SpecError(f"{name}: expected real numbers, in rows of one length")
-
-
-def _whole(name: str, value: object, least: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) < 2**64
-    ):
-        raise SpecError(f"{name}: expected a whole number from {least} up, not {value!r}")
-    return int(value)

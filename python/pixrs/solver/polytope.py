@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from pixrs.arrays import Floats, Ints
+from pixrs.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from pixrs import _core
-from pixrs.arrays import Floats
-from pixrs.constraints.polytope import Polytope
+from pixrs.solver.polytope import Polytope
 from pixrs.solver.resources import thread_count
+from pixrs.support.arrays import Floats
 
 
 def to_native(polytope: Polytope) -> _core.Polytope:

@@ -1,16 +1,16 @@
-"""The cores and memory that the machine has, and the memory that a polytope needs."""
+"""The cores and memory that the machine has."""
 
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
 
 from pixrs import _core
-from pixrs.constraints.polytope import Polytope
-from pixrs.errors import SpecError
+from pixrs.support.errors import SpecError
 
-# What a container or a batch scheduler allows, which can be far less than the machine has.
-_MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_GROUPS = Path("/sys/fs/cgroup")
+_MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def thread_count(threads: int | None) -> int:
@@ -23,19 +23,12 @@ def thread_count(threads: int | None) -> int:
     return min(int(threads), 4 * cores)
 
 
-def working_memory(polytope: Polytope, threads: int | None = None, sampler: str = "S") -> int:
-    """About how many bytes it takes to sample a polytope, apart from the samples."""
-    native = _core.Polytope(polytope.blocks)
-    walk = _core.Walk.working_memory(native) if sampler == "uniform" else 0
-    return native.working_memory(thread_count(threads)) + walk
-
-
 def available_memory() -> int | None:
     """The most bytes that this process could use, or None if the system does not say."""
     limits = []
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for path in _MEMORY_LIMITS:
+    for path in _group_limits():
         with suppress(ValueError, OSError):
             limits.append(int(Path(path).read_text()))
     with suppress(ImportError):
@@ -45,3 +38,21 @@ def available_memory() -> int | None:
             resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)
         ]
     return min((limit for limit in limits if limit > 0), default=None)
+
+
+def _group_limits() -> Iterator[Path]:
+    """The files in which a container or a batch scheduler may limit this process's memory.
+
+    Any control group from the process's own up to the root can do so.
+    """
+    lines = ["0::/", "1:memory:/"]
+    with suppress(OSError, ValueError):
+        lines += _MEMBERSHIP.read_text().splitlines()
+    for line in lines:
+        controllers, _, group = line.partition(":")[2].partition(":")
+        own = Path(group.lstrip("/"))
+        for folder in (own, *own.parents):
+            if not controllers:
+                yield _GROUPS / folder / "memory.max"
+            elif "memory" in controllers.split(","):
+                yield _GROUPS / "memory" / folder / "memory.limit_in_bytes"

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from pixrs.arrays import Floats
+from pixrs.solver.polytope import Polytope
+from pixrs.solver.programs import to_native
+from pixrs.solver.resources import thread_count
+from pixrs.support.arrays import Floats
 
 # Tasks are sized to take about this many seconds, which paces progress and saving.
 _TASK_SECONDS = 0.5
@@ -39,7 +42,7 @@ class Engine(Protocol):
 
 
 class Sampler(ABC):
-    """A stream of samples that depends on the polytope and the seed alone.
+    """A stream of samples that depends on the problem and the seed alone.
 
     It does not depend on the size of the tasks, on where they run, or on stopping and going on
     from a `state`.
@@ -58,8 +61,8 @@ class Sampler(ABC):
         """How many samples `accept` has returned, those before a `restore` included."""
 
     @property
-    @abstractmethod
-    def residual(self) -> Residual: ...
+    def residual(self) -> Residual | None:
+        return None
 
     @property
     def lever(self) -> Lever | None:
@@ -92,6 +95,19 @@ class Sampler(ABC):
             result = self.engine.run(task, self.threads)
             size = next_size(size, time.perf_counter() - started)
             yield self.accept(result)
+
+
+class PolytopeSampler(Sampler):
+    """Raises `EmptyPolytope` or `UnboundedPolytope` at once if there is nothing to sample."""
+
+    @abstractmethod
+    def __init__(self, polytope: Polytope, seed: int, threads: int | None = None) -> None:
+        super().__init__(threads)
+
+    @classmethod
+    def working_memory(cls, polytope: Polytope, threads: int | None = None) -> int:
+        """About how many bytes it takes, apart from the samples."""
+        return to_native(polytope).working_memory(thread_count(threads))
 
 
 def next_size(size: int, seconds: float, aim: float = _TASK_SECONDS) -> int:

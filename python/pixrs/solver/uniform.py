@@ -1,4 +1,4 @@
-"""The uniform sampler: several chains of a billiard walk in the rounded polytope."""
+"""The uniform sampler: several chains of a billiard walk (Gryazina & Polyak 2014)."""
 
 import struct
 from collections import deque
@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pixrs import _core
-from pixrs.arrays import Floats
-from pixrs.constraints.polytope import Polytope
-from pixrs.errors import NumericalError, SpecError
+from pixrs.solver.polytope import Polytope
 from pixrs.solver.programs import to_native
 from pixrs.solver.resources import thread_count
-from pixrs.solver.sampler import Residual, Sampler
+from pixrs.solver.sampler import PolytopeSampler, Residual
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import NumericalError, SpecError
 
 # A state is the seed, the number of samples made and the residual, and then each chain's point.
 _HEADER = struct.Struct("<QQdd")
@@ -45,19 +45,22 @@ class Flights:
         return self.walk.samples(task, thread_count(threads))
 
 
-class Uniform(Sampler):
-    """Raises `EmptyPolytope` or `UnboundedPolytope` at once if there is nothing to sample."""
-
+class Uniform(PolytopeSampler):
     engine: Flights
 
     def __init__(self, polytope: Polytope, seed: int, threads: int | None = None) -> None:
-        super().__init__(threads)
+        super().__init__(polytope, seed, threads)
         self._seed = seed
         walk = _core.Walk(to_native(polytope), seed, thread_count(threads))
         self.engine = Flights(polytope, walk)
         self.chains = len(walk.starts)
         self._concurrent = False
         self._go_on_from(0, walk.starts, Residual(0.0, 0.0))
+
+    @classmethod
+    def working_memory(cls, polytope: Polytope, threads: int | None = None) -> int:
+        walk = _core.Walk.working_memory(to_native(polytope))
+        return super().working_memory(polytope, threads) + walk
 
     def _go_on_from(self, made: int, latest: Floats, residual: Residual) -> None:
         self._made = made

@@ -1,10 +1,9 @@
-"""The lens specification: its types, its files, its checks and its defaults."""
+"""The lens specification: its types, its checks and its defaults."""
 
-from pixrs.spec.cosmology import H0_TIMES_HUBBLE_TIME, Cosmology
-from pixrs.spec.files import format_spec, parse_spec, read_spec, write_spec
-from pixrs.spec.remarks import Review, review
-from pixrs.spec.resolution import resolve
-from pixrs.spec.resolved import (
+from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME, Cosmology
+from pixrs.specification.doubts import Review, review
+from pixrs.specification.resolution import resolve
+from pixrs.specification.resolved import (
     DelayRange,
     ResolvedImage,
     ResolvedLens,
@@ -13,7 +12,7 @@ from pixrs.spec.resolved import (
     ResolvedSpec,
     ResolvedStellarMap,
 )
-from pixrs.spec.types import (
+from pixrs.specification.types import (
     Box,
     Center,
     Delay,
@@ -28,7 +27,7 @@ from pixrs.spec.types import (
     StellarMap,
     VelocityDispersion,
 )
-from pixrs.spec.values import Parity, bounds
+from pixrs.specification.values import Parity, bounds
 
 __all__ = [
     "H0_TIMES_HUBBLE_TIME",
@@ -56,10 +55,6 @@ __all__ = [
     "StellarMap",
     "VelocityDispersion",
     "bounds",
-    "format_spec",
-    "parse_spec",
-    "read_spec",
     "resolve",
     "review",
-    "write_spec",
 ]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.spec.sky import offset
-from pixrs.spec.types import Center, Position, Source
+from pixrs.specification.sky import offset
+from pixrs.specification.types import Center, Position, Source
+from pixrs.support.arrays import Floats
 
 _DECIMALS = 12  # so that a shifted lens is the very same lens
 

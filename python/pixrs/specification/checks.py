@@ -11,15 +11,24 @@ from functools import singledispatch
 
 import numpy as np
 
-from pixrs.spec.centering import positions, relative
-from pixrs.spec.cosmology import Cosmology, Expansion
-from pixrs.spec.delays import contradiction
-from pixrs.spec.node import Node
-from pixrs.spec.order_checks import check_order, describe_loop
-from pixrs.spec.problems import Finding, KeyPath
-from pixrs.spec.text import listing, shown
-from pixrs.spec.types import Center, Delay, Lens, Position, Priors, Source, Spec, StellarMap
-from pixrs.spec.values import bounds
+from pixrs.specification.centering import positions, relative
+from pixrs.specification.cosmology import Cosmology, Expansion
+from pixrs.specification.delays import contradiction
+from pixrs.specification.node import Node
+from pixrs.specification.order_checks import check_order, describe_loop
+from pixrs.specification.problems import Finding, KeyPath
+from pixrs.specification.types import (
+    Center,
+    Delay,
+    Lens,
+    Position,
+    Priors,
+    Source,
+    Spec,
+    StellarMap,
+)
+from pixrs.specification.values import bounds
+from pixrs.support.text import listing, shown
 
 _SAME_PLACE = 1e-7  # arcsec
 _LARGEST_RADIUS = 200.0  # arcsec: over three times the Einstein radius of any known cluster

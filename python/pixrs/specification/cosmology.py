@@ -7,11 +7,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from pixrs.arrays import Floats
-from pixrs.spec import values as v
-from pixrs.spec.limits import MAX_REDSHIFT
-from pixrs.spec.node import Node
-from pixrs.spec.text import listing, shown
+from pixrs.specification import values as v
+from pixrs.specification.limits import MAX_REDSHIFT
+from pixrs.specification.node import Node
+from pixrs.support.arrays import Floats
+from pixrs.support.text import listing, shown
 
 H0_TIMES_HUBBLE_TIME = 977.79  # km/s/Mpc × Gyr
 DELAY_SCALE = 8.585  # days in a Gyr × (radians in an arcsecond)²

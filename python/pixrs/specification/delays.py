@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.spec.types import Delay, Source
+from pixrs.specification.types import Delay, Source
+from pixrs.support.arrays import Floats
 
 ROUNDING = 1e-12  # the share of a delay by which a loop may miss and still close
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pixrs.spec.cosmology import H0_TIMES_HUBBLE_TIME
-from pixrs.spec.ordering import Geometry, Ordering, ranked_orders
-from pixrs.spec.resolved import ResolvedLens, ResolvedSource, ResolvedSpec
-from pixrs.spec.text import listing, printable
+from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME
+from pixrs.specification.ordering import Geometry, Ordering, ranked_orders
+from pixrs.specification.resolved import ResolvedLens, ResolvedSource, ResolvedSpec
+from pixrs.support.text import listing, printable
 
 _CLEAR_ODDS = 200.0  # against a listed order, before it is called wrong
 _SURE = 0.75  # below this, an order that pixrs chose draws a warning
@@ -31,7 +31,7 @@ def review(spec: ResolvedSpec) -> Review:
         name = printable(lens.name)
         warnings += (f"{name}: {remark}" for remark in _odd_positions(lens))
         for source in lens.sources:
-            place = name + f", source {printable(source.name)}" * (len(lens.sources) > 1)
+            place = name + (f", source {printable(source.name)}" if len(lens.sources) > 1 else "")
             notes += (f"{place}: {remark}" for remark in _order_found(source))
             warnings += (f"{place}: {remark}" for remark in _odd_order(source))
     return Review(tuple(notes), (*warnings, *_tight_maps(spec)))
@@ -41,7 +41,7 @@ def _h0_range(spec: ResolvedSpec) -> tuple[float, float, str]:
     shortest, longest = spec.hubble_bounds
     low = H0_TIMES_HUBBLE_TIME / longest
     high = H0_TIMES_HUBBLE_TIME / shortest if shortest else math.inf
-    return low, high, f"H0 = {low:.4g}" + f" to {high:.4g}" * (low < high) + " km/s/Mpc"
+    return low, high, f"H0 = {low:.4g}" + (f" to {high:.4g}" if low < high else "") + " km/s/Mpc"
 
 
 def _assumed_h0(spec: ResolvedSpec) -> Iterator[str]:
@@ -71,7 +71,7 @@ def _order_found(source: ResolvedSource) -> Iterator[str]:
 def _odd_order(source: ResolvedSource) -> Iterator[str]:
     found = source.order_found
     if likely := clearly_better_order(source):
-        signs = ", and check the signs of the delays" * bool(source.delays)
+        signs = ", and check the signs of the delays" if source.delays else ""
         mend = (
             "Check the delays' signs, the parities and the centre"
             if found

@@ -1,6 +1,5 @@
 """The sizes past which input is refused."""
 
-MAX_FILE_BYTES = 16 * 2**20
 MAX_NESTING = 32
 MAX_LENSES = 1_000
 MAX_IMAGES = 1_000  # in one lens

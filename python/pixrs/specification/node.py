@@ -1,12 +1,12 @@
 """What every object of a lens file has in common."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, cast
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from pixrs.spec.values import TEXT, optional
+from pixrs.specification.values import TEXT, optional
 
 if TYPE_CHECKING:
     _Model = BaseModel
@@ -16,11 +16,9 @@ else:
         """Sends `Lens(...)` the same way as a file, so that both get the same errors."""
 
         def __call__(cls, /, *values, **keys):
-            from pixrs.spec.validation import build
-
             if values:
                 raise TypeError(f"{cls.__name__} takes keyword arguments only")
-            return build(cls.editable(), keys)
+            return cls.builder(cls.editable(), keys)
 
     class _Model(BaseModel, metaclass=_Checked, defer_build=True):
         pass
@@ -31,6 +29,8 @@ class Node(_Model):
 
     model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True)
     is_resolved: ClassVar[bool] = False
+    builder: ClassVar[Callable[[type["Node"], Any], "Node"]]
+    """Checks plain data, and makes an object of it. `validation` supplies it."""
 
     note: Annotated[str | None, optional(TEXT)] = Field(default=None, description="Any remark.")
 
@@ -60,9 +60,7 @@ class Node(_Model):
     @classmethod
     def model_validate(cls, obj: Any, **_: Any) -> Self:
         """As the constructor: pydantic's own would skip the rules that tie keys together."""
-        from pixrs.spec.validation import build
-
-        return cast(Self, build(cls.editable(), obj))
+        return cast(Self, cls.builder(cls.editable(), obj))
 
     @classmethod
     def model_validate_json(cls, json_data: str | bytes | bytearray, **_: Any) -> Self:

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.spec.delays import ROUNDING, Step, contradiction, forward
-from pixrs.spec.ordering import likely_order, listed_parities
-from pixrs.spec.problems import Finding
-from pixrs.spec.text import listing, printable
-from pixrs.spec.types import Delay, Source
-from pixrs.spec.values import PARITIES
+from pixrs.specification.delays import ROUNDING, Step, contradiction, forward
+from pixrs.specification.ordering import likely_order, listed_parities
+from pixrs.specification.problems import Finding
+from pixrs.specification.types import Delay, Source
+from pixrs.specification.values import PARITIES
+from pixrs.support.arrays import Floats
+from pixrs.support.text import listing, printable
 
 SIGN_RULE = '"days" is how much later "to" arrives than "from"'
 USE_AUTO = 'or set "order": "auto"'

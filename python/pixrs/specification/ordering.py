@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pixrs.arrays import Floats, Ints
-from pixrs.spec.centering import positions as centered_positions
-from pixrs.spec.delays import as_days, closure, contradiction, forward, steps_of
-from pixrs.spec.quick_model import predict
-from pixrs.spec.text import listing
-from pixrs.spec.types import Lens, Source
-from pixrs.spec.values import PARITIES, Parity
+from pixrs.specification.centering import positions as centered_positions
+from pixrs.specification.delays import as_days, closure, contradiction, forward, steps_of
+from pixrs.specification.quick_model import predict
+from pixrs.specification.types import Lens, Source
+from pixrs.specification.values import PARITIES, Parity
+from pixrs.support.arrays import Floats, Ints
+from pixrs.support.text import listing
 
 _MOST_PERMUTED = 6  # with more images, only orders near the model's own are tried
 _LOGISTIC = 2.6  # log odds for each standard deviation, set so that confidences match mock lenses
@@ -192,6 +192,6 @@ def alternative_orders(lens: Lens, index: int, most: int = 5) -> list[Alternativ
         other = Source.derived(other, delays=tuple(delays))
         if ordering[:2] != listed and not contradiction(other, listed[0]):
             turned = [f"{d.from_} to {d.to}" for d in stated if d.bounds[1] < 0]
-            change = f", with the sign of the delay {listing(turned)} changed" * bool(turned)
+            change = f", with the sign of the delay {listing(turned)} changed" if turned else ""
             found.append(Alternative(other, ordering.describe(source) + change, ordering.weight))
     return found[:most]

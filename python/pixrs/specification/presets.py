@@ -26,6 +26,10 @@ def _tight_maprad(radii: Sequence[float], parities: Sequence[str], pixrad: int) 
     return paper_maprad(min(radii), max(radii), pixrad)
 
 
+def _pixelens_maprad(radii: Sequence[float], parities: Sequence[str], pixrad: int) -> float:
+    return wide_maprad(min(radii), max(radii), pixrad)
+
+
 def _balanced_maprad(radii: Sequence[float], parities: Sequence[str], pixrad: int) -> float:
     """About twice the Einstein radius, where Algorithm S leans to neither slope limit.
 
@@ -47,6 +51,7 @@ class Preset:
     maprad: MapRadius = _tight_maprad
     lens: Mapping[str, Any] = field(default_factory=dict)  # keys of a lens, as in a file
     priors: Mapping[str, Any] = field(default_factory=dict)
+    sampler: str = "S"
 
 
 PRESETS = {
@@ -63,3 +68,7 @@ PRESETS = {
         },
     ),
 }
+
+PIXELENS = "pixelens"
+DEFAULT_SETS = PRESETS | {PIXELENS: Preset(_pixelens_maprad, priors={"smoothing": "pixelens"})}
+"""The presets, and the defaults of other programs' input, which stand in for the paper's."""

@@ -3,28 +3,27 @@
 from collections.abc import Iterable
 from typing import NoReturn
 
-from pixrs.errors import SpecError
-from pixrs.spec.limits import MAX_PROBLEMS
+from pixrs.specification.limits import MAX_PROBLEMS
+from pixrs.support.errors import InputFault, SpecError
 
 KeyPath = tuple[str | int, ...]
 Finding = tuple[KeyPath, str]  # where within an object, and what is wrong
 
 
 class Problems:
-    """Messages about one input, each with its place."""
+    """The faults of one input, each with its place."""
 
     def __init__(self, origin: str = "") -> None:
         self.origin = origin
-        self.messages: list[str] = []
+        self.faults: list[InputFault] = []
 
-    def add(self, place: str | Iterable[str], message: str) -> None:
+    def add(self, place: str | Iterable[str], message: str, path: KeyPath = ()) -> None:
         """Note a fault. Too many end the reading there and then."""
         where = place if isinstance(place, str) else ", ".join(filter(None, place))
-        line = f"{where}: {message}" if where else message[0].upper() + message[1:]
-        line += "" if line.endswith(("?", ".")) else "."
-        if line not in self.messages:
-            self.messages.append(line)
-        if len(self.messages) >= MAX_PROBLEMS:
+        fault = InputFault(message, where, path)
+        if not any(str(fault) == str(earlier) for earlier in self.faults):
+            self.faults.append(fault)
+        if len(self.faults) >= MAX_PROBLEMS:
             self.fail()
 
     def stop(self, place: str | Iterable[str], message: str) -> NoReturn:
@@ -34,14 +33,18 @@ class Problems:
 
     def fail(self) -> NoReturn:
         """Raise the error."""
-        count = len(self.messages)
+        count, lines = len(self.faults), [str(fault) for fault in self.faults]
         if count == 1:
-            raise SpecError(f"{self.origin}: " * bool(self.origin) + self.messages[0]) from None
-        more = " or more" * (count >= MAX_PROBLEMS)
-        title = f"{self.origin or 'The input'} has {count}{more} problems:"
-        raise SpecError("\n- ".join([title, *self.messages])) from None
+            text = f"{self.origin}: {lines[0]}" if self.origin else lines[0]
+        else:
+            more = " or more" if count >= MAX_PROBLEMS else ""
+            title = f"{self.origin or 'The input'} has {count}{more} problems:"
+            text = "\n- ".join([title, *lines])
+        error = SpecError(text)
+        error.faults = tuple(self.faults)
+        raise error from None
 
     def check(self) -> None:
         """Raise the error, if there is any fault."""
-        if self.messages:
+        if self.faults:
             self.fail()

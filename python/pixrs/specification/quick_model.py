@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pixrs.arrays import Floats
+from pixrs.support.arrays import Floats
 
 # p, m and the prior's width, with lengths in units of the images' mean radius. The widths
 # are somewhat above those that predict mock lenses best, since real ones are messier.

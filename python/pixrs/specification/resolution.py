@@ -3,25 +3,26 @@
 from itertools import islice
 from typing import Any
 
-from pixrs.errors import SpecError
-from pixrs.spec.centering import centered_keys, positions, shifted
-from pixrs.spec.cosmology import H0_TIMES_HUBBLE_TIME
-from pixrs.spec.delays import forward
-from pixrs.spec.node import Node
-from pixrs.spec.ordering import Geometry, Ordering, listed_parities, ranked_orders
-from pixrs.spec.presets import PRESETS, Preset
-from pixrs.spec.problems import Problems
-from pixrs.spec.resolved import (
+from pixrs.specification.centering import centered_keys, positions, shifted
+from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME
+from pixrs.specification.defaults import as_chosen, lens_record, spec_record
+from pixrs.specification.delays import forward
+from pixrs.specification.node import Node
+from pixrs.specification.ordering import Geometry, Ordering, listed_parities, ranked_orders
+from pixrs.specification.presets import PRESETS, Preset
+from pixrs.specification.problems import Problems
+from pixrs.specification.resolved import (
     ResolvedImage,
     ResolvedLens,
     ResolvedMass,
     ResolvedSource,
     ResolvedSpec,
 )
-from pixrs.spec.stellar import embed
-from pixrs.spec.text import shown
-from pixrs.spec.types import Box, Center, Lens, OrderFound, Priors, Shear, Source, Spec
-from pixrs.spec.validation import build
+from pixrs.specification.stellar import embed
+from pixrs.specification.types import Box, Center, Lens, OrderFound, Priors, Shear, Source, Spec
+from pixrs.specification.validation import build
+from pixrs.support.errors import SpecError
+from pixrs.support.text import shown
 
 ASSUMED_H0 = 70.0  # km/s/Mpc, when no delay is measured
 
@@ -36,10 +37,15 @@ def resolve(spec: Spec, *, apply_preset: bool = True) -> ResolvedSpec:
         return spec
     if not isinstance(spec, Spec):
         raise SpecError(f"A pixrs.Spec is needed, such as Spec(lenses=[…]), not {shown(spec)}.")
+    spec = as_chosen(spec)
     preset = PRESETS[spec.preset] if apply_preset else Preset(PRESETS[spec.preset].maprad)
     problems = Problems(f'With the defaults of the preset "{spec.preset}", the input')
-    lenses = [_with_preset(lens, preset) for lens in spec.lenses]
-    spec = build(Spec, spec.given() | {"lenses": lenses}, problems)
+    lenses = [
+        _with_preset(lens, preset) | {"defaults": lens_record(lens, spec.preset)}
+        for lens in spec.lenses
+    ]
+    keys: dict[str, Any] = {"defaults": spec_record(spec), "lenses": lenses}
+    spec = build(Spec, {"sampler": preset.sampler} | spec.given() | keys, problems)
 
     named = zip(spec.lens_names, spec.lenses, strict=True)
     keys = _stated(spec) | {"cosmology": spec.cosmology.completed()}

@@ -9,10 +9,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.spec.cosmology import H0_TIMES_HUBBLE_TIME
-from pixrs.spec.types import ExternalMass, Image, Lens, Source, Spec, StellarMap
-from pixrs.spec.values import Grid, Parity, Range, bounds
+from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME
+from pixrs.specification.types import ExternalMass, Image, Lens, Source, Spec, StellarMap
+from pixrs.specification.values import Grid, Parity, Range, bounds
+from pixrs.support.arrays import Floats
 
 
 class DelayRange(NamedTuple):
@@ -154,3 +154,8 @@ class ResolvedSpec(Spec):
         """Each source's D_S/D_LS over that of the first."""
         ratios = [self.cosmology.distance_ratio(lens.z_lens, s.z) for s in lens.sources]
         return np.array([ratio / ratios[0] for ratio in ratios])
+
+
+def hubble_key(spec: ResolvedSpec) -> str:
+    """The key by which a spec bounds the Hubble time."""
+    return "hubble_time" if spec.h0 is None else "h0"

@@ -5,7 +5,7 @@ import re
 import warnings
 from contextlib import suppress
 
-from pixrs.spec.text import parse_number, plain, shown
+from pixrs.support.text import parse_number, plain, shown
 
 ARCSEC_PER_DEGREE = 3600.0
 

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.spec.limits import MAX_MAP_PIXELS
-from pixrs.spec.resolved import ResolvedLens, ResolvedStellarMap
-from pixrs.spec.sky import ARCSEC_PER_DEGREE
-from pixrs.spec.text import printable
-from pixrs.spec.types import StellarMap
-from pixrs.spec.values import GRID, check_grid, map_scale
+from pixrs.specification.limits import MAX_MAP_PIXELS
+from pixrs.specification.resolved import ResolvedLens, ResolvedStellarMap
+from pixrs.specification.sky import ARCSEC_PER_DEGREE
+from pixrs.specification.types import StellarMap
+from pixrs.specification.values import GRID, check_grid, map_scale
+from pixrs.support.arrays import Floats
+from pixrs.support.text import printable
 
 _SAMPLES = 16  # across a lens pixel, when a turned map has to be cut into points
 

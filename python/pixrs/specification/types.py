@@ -1,15 +1,15 @@
 """The objects of a lens file, as users write them. The field names are the file's keys."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
-from pixrs.spec import limits
-from pixrs.spec import values as v
-from pixrs.spec.cosmology import Cosmology
-from pixrs.spec.node import Node
-from pixrs.spec.presets import PRESETS
-from pixrs.spec.values import Grid, MaybeArcsec, MaybeName, OpenRange, Parity, Range
+from pixrs.specification import limits
+from pixrs.specification import values as v
+from pixrs.specification.cosmology import Cosmology
+from pixrs.specification.node import Node
+from pixrs.specification.presets import DEFAULT_SETS, PRESETS
+from pixrs.specification.values import Grid, MaybeArcsec, MaybeName, OpenRange, Parity, Range
 
 _KAPPA = v.number(least=0, most=1e6)
 _SLOPE = v.number(least=0, most=10)
@@ -243,6 +243,22 @@ class KappaConstraint(Node):
     weights: Annotated[Grid, v.GRID] = Field(description="2·pixrad + 1 square, indexed [y][x].")
 
 
+class Defaults(Node):
+    """The record that pixrs filled in keys, which therefore give way to another preset."""
+
+    of: Annotated[str, v.choice(dict.fromkeys(DEFAULT_SETS, ""))] = Field(
+        description="Whose defaults they are."
+    )
+    stated: v.Sentences = Field(default=(), description="The settings that the user chose.")
+
+    def __eq__(self, other: object) -> bool:
+        # Specs with the same settings are the same, whoever chose them.
+        return isinstance(other, Defaults)
+
+    def __hash__(self) -> int:
+        return 0
+
+
 class Lens(Node):
     """One lens: its sources, its map and its priors."""
 
@@ -267,6 +283,7 @@ class Lens(Node):
     sources: tuple[Source, ...] = Field(description="κ is in units of the first one's Σ_crit.")
     stellar_map: StellarMap | None = None
     constraints: tuple[KappaConstraint, ...] = Field(default=(), description="Your own, on κ.")
+    defaults: Defaults | None = Field(default=None, description="Written by pixrs.")
 
 
 class Spec(Node):
@@ -281,7 +298,7 @@ class Spec(Node):
     seed: Annotated[int, v.integer(0, limits.MAX_SEED)] = Field(
         default=0, description="The same seed gives the same ensemble."
     )
-    sampler: Annotated[Literal["S", "uniform"], v.SAMPLER] = Field(
+    sampler: Annotated[str, v.SAMPLER] = Field(
         default="S", description="Algorithm S, or a walk that is uniform over all models."
     )
     cosmology: Cosmology = Field(default_factory=Cosmology.derived)
@@ -295,6 +312,13 @@ class Spec(Node):
     caveats: v.Sentences = Field(
         default=(), description="Written by pixrs: warnings from reading another format."
     )
+    defaults: Defaults | None = Field(default=None, description="Written by pixrs.")
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some keys changed. A copy of a resolved spec is not resolved."""
+        if self.defaults and "sampler" in changes:
+            changes = {"defaults": self.defaults.replace(stated=["sampler"])} | changes
+        return super().replace(**changes)
 
     @property
     def lens_names(self) -> tuple[str, ...]:

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, TypeVar, cast, get_args, get_origin
 
 from pydantic_core import SchemaValidator, ValidationError, core_schema
 
-from pixrs.spec import limits
-from pixrs.spec.checks import check
-from pixrs.spec.node import Node
-from pixrs.spec.problems import KeyPath, Problems
-from pixrs.spec.text import listing, nearest, normal_key, printable, shown
-from pixrs.spec.types import Center, Lens, Spec
+from pixrs.specification import limits
+from pixrs.specification.checks import check
+from pixrs.specification.node import Node
+from pixrs.specification.problems import KeyPath, Problems
+from pixrs.specification.types import Center, Lens, Spec
+from pixrs.support.text import listing, nearest, normal_key, printable, shown
 
 N = TypeVar("N", bound=Node)
 
@@ -148,7 +148,9 @@ class _Builder:
         self.slots: dict[KeyPath, list[_Place]] = {}
 
     def fault(self, place: _Place, message: str, *key: str) -> None:
-        self.problems.add((self.locate((*place.path, *key)), *place.words), message)
+        self.problems.add(
+            (self.locate((*place.path, *key)), *place.words), message, (*place.path, *key)
+        )
 
     def node(self, kind: type[Node], data: Any, place: _Place) -> Node | None:
         """The object, or what can be made of it, or None."""
@@ -308,3 +310,6 @@ def build(
     node = _Builder(problems, locate).node(kind, data, place)
     problems.check()
     return cast(N, node)
+
+
+Node.builder = build

@@ -10,10 +10,11 @@ from typing import Annotated, Any, Literal, cast, get_args
 import numpy as np
 from pydantic_core import core_schema
 
-from pixrs.arrays import Floats
-from pixrs.spec import limits
-from pixrs.spec.sky import parse_angle
-from pixrs.spec.text import listing, may_be_thousands, nearest, parse_number, shown
+from pixrs.specification import limits
+from pixrs.specification.samplers import SAMPLERS
+from pixrs.specification.sky import parse_angle
+from pixrs.support.arrays import Floats
+from pixrs.support.text import listing, may_be_thousands, nearest, parse_number, shown
 
 Parity = Literal["min", "saddle", "max"]
 PARITIES: tuple[Parity, ...] = get_args(Parity)  # in the order in which they arrive
@@ -78,7 +79,7 @@ def number(
                 _refuse_grouping(value, ",")
             value = parse_number(value)
         if isinstance(value, bool) or not isinstance(value, numbers.Real | float):
-            raise ValueError(f"must be a number{f' ({unit})' * bool(unit)}, not {shown(given)}")
+            raise ValueError(f"must be a number{f' ({unit})' if unit else ''}, not {shown(given)}")
         if not abs(cast(float, value)) <= limits.MAX_NUMBER:
             raise ValueError(f"must be a finite number of ordinary size, not {shown(value)}")
         value = float(value)
@@ -124,7 +125,7 @@ def pair(end: Kind, form: str) -> Kind:
     def read(value: Any) -> tuple[Any, Any]:
         if not _is_sequence(value) or len(value) != 2:
             split = isinstance(value, list) and len(value) in (3, 4)
-            hint = "; write decimals with a point, not a comma" * split
+            hint = "; write decimals with a point, not a comma" if split else ""
             raise ValueError(f"must be {form}, not {shown(value)}{hint}")
         first, second = value
         return end.read(first), end.read(second)
@@ -294,7 +295,7 @@ FLAG = choice({True: "yes|on|1", False: "no|off|0"})
 PARITY = choice(
     {"min": "minimum|minima|1", "saddle": "sad|saddle_point|saddlepoint|2", "max": "maximum|3"}
 )
-SAMPLER = choice({"S": "algorithm_s|algorithms|vertex|pixelens", "uniform": "glass|uniform_walk"})
+SAMPLER = choice({name: entry.spellings for name, entry in SAMPLERS.items()})
 ARCSEC = number("arcsec", least=-1e7, most=1e7)
 LENGTH = number("arcsec", above=0, least=1e-8, most=1e7)
 RA = _sky(number("deg", least=-360, most=360), hours=True)

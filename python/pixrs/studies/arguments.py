@@ -2,7 +2,7 @@
 
 from numbers import Integral, Real
 
-from pixrs.errors import SpecError
+from pixrs.support.errors import SpecError
 
 
 def check_number(name: str, value: object, least: float, most: float) -> None:

@@ -9,16 +9,17 @@ import numpy as np
 import polars as pl
 
 from pixrs.analysis.remarks import warn
-from pixrs.errors import SpecError
-from pixrs.fitting.problem import Problem, SpecLike, prepare
-from pixrs.presentation.progress import progress_bar
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, resolve
-from pixrs.spec.limits import MAX_SEED
+from pixrs.constraints.problem import Problem
+from pixrs.fitting.preparing import SpecLike, prepare
+from pixrs.presentation.progress_bars import progress_bar
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec, resolve
+from pixrs.specification.limits import MAX_SEED
 from pixrs.studies.arguments import check_count
 from pixrs.studies.mocks.galaxies import BOTH, REAL_SLOPE, Population, families
 from pixrs.studies.mocks.lookalikes import lookalike, omissions
 from pixrs.studies.mocks.systems import TRUE_H0, check_h0
-from pixrs.studies.trials import FITTED, Trial, require_measurement, run_trial
+from pixrs.studies.repeated_fit import FITTED, Trial, require_measurement, run_trial
+from pixrs.support.errors import SpecError
 
 REAL_CONVERGENCE = 0.025
 

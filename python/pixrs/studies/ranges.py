@@ -5,13 +5,13 @@ from dataclasses import asdict, dataclass
 
 import polars as pl
 
+from pixrs.constraints.allowed import allowed_times
 from pixrs.constraints.assembly import to_polytope
-from pixrs.fitting.allowed import allowed_times
 from pixrs.fitting.memory import require_memory
-from pixrs.fitting.problem import SpecLike, prepare
-from pixrs.presentation.progress import progress_bar
-from pixrs.spec import H0_TIMES_HUBBLE_TIME
-from pixrs.spec.values import Range
+from pixrs.fitting.preparing import SpecLike, prepare
+from pixrs.presentation.progress_bars import progress_bar
+from pixrs.specification import H0_TIMES_HUBBLE_TIME
+from pixrs.specification.values import Range
 
 _SAME = 1e-7  # relative difference below which two limits are one
 

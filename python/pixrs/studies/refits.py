@@ -2,24 +2,22 @@
 
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import polars as pl
 
-from pixrs.errors import SpecError
-from pixrs.fitting import fit
-from pixrs.fitting.problem import Problem, SpecLike, prepare
-from pixrs.presentation.progress import progress_bar
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Spec, read_spec, resolve
-from pixrs.spec.limits import MAX_SEED
-from pixrs.studies.changes import LEFT_OUT, SETTINGS, Change, changes
-from pixrs.studies.trials import FITTED, Trial, require_measurement, run_trial
+from pixrs.constraints.problem import Problem
+from pixrs.fitting.preparing import SpecLike, prepare
+from pixrs.fitting.run import run_fit
+from pixrs.formats.specs import read_spec
+from pixrs.presentation.progress_bars import progress_bar
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Spec, resolve
+from pixrs.specification.limits import MAX_SEED
+from pixrs.studies.repeated_fit import FITTED, Trial, require_measurement, run_trial
+from pixrs.studies.variations import SETTINGS, Change, changes
+from pixrs.support.errors import SpecError
 
 BASELINE = "baseline"
-CLEAR = 3
-"""A shift of more than this many times the noise is no accident."""
-
 _NUMBERS = ["h0", "h0_q16", "h0_q84", "hubble_time", "shift", "noise", "significance"]
 _SCHEMA = dict.fromkeys(["setting", "change", "status"], pl.String) | dict.fromkeys(
     _NUMBERS, pl.Float64
@@ -73,27 +71,6 @@ def sensitivity(
     return pl.DataFrame([first | _columns(baseline), *rows], schema=_SCHEMA)
 
 
-@dataclass(frozen=True)
-class Spread:
-    """H0 between settings beside H0 within one, in km/s/Mpc. Lenses left out are no setting."""
-
-    within: tuple[float, float]
-    """The 68 % interval of the fit as given."""
-    between: tuple[float, float]
-    """The lowest and highest median of any setting."""
-
-    @classmethod
-    def of(cls, frame: pl.DataFrame) -> Self:
-        medians = frame.filter(pl.col("setting") != LEFT_OUT)["h0"].drop_nulls().to_list()
-        return cls((frame["h0_q16"][0], frame["h0_q84"][0]), (min(medians), max(medians)))
-
-    @property
-    def ratio(self) -> float:
-        """The width between settings over the width within one."""
-        width = self.within[1] - self.within[0]
-        return (self.between[1] - self.between[0]) / width if width else math.inf
-
-
 def _refits(
     spec: ResolvedSpec, wanted: Iterator[Change]
 ) -> Iterator[tuple[Change, ResolvedSpec | None]]:
@@ -115,7 +92,7 @@ def _baseline(problem: Problem, threads: int | None) -> Trial:
     if trial.status == FITTED:
         return trial
     # A full fit fails in the same way, and says why.
-    return Trial.of(fit(problem.spec, threads=threads, progress=False).h0)
+    return Trial.of(run_fit(problem, threads=threads).h0)
 
 
 def _refit(spec: ResolvedSpec | None, threads: int | None) -> Trial:

@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 
 from pixrs.analysis.convergence import Convergence
-from pixrs.arrays import Floats
-from pixrs.errors import NumericalError, SpecError
-from pixrs.fitting.allowed import allowed_times
+from pixrs.constraints.problem import Problem
 from pixrs.fitting.memory import require_memory
-from pixrs.fitting.problem import Problem
-from pixrs.solver import UnboundedPolytope, start_sampler
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, ResolvedSpec
+from pixrs.fitting.samplers import method_of
+from pixrs.solver import UnboundedPolytope
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import InfeasibleError, NumericalError, SpecError
 
 FEWEST_MODELS = 20
 FITTED = "fitted"
@@ -48,10 +48,10 @@ def run_trial(problem: Problem, threads: int | None) -> Trial:
     spec = problem.spec
     require_memory(problem, threads, models=0)
     try:
-        if allowed_times(problem.polytope, threads) is None:
-            return Trial("no model fits")
-        sampler = start_sampler(spec.sampler, problem.polytope, spec.seed, threads)
+        sampler, _ = method_of(spec.sampler).start(problem, threads, explain=False)
         h = np.concatenate([batch[:, -1].copy() for batch in sampler.batches(spec.models)])
+    except InfeasibleError:
+        return Trial("no model fits")
     except UnboundedPolytope:
         return Trial("unbounded")
     except NumericalError:

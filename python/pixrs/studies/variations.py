@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from pixrs.spec import Lens, ResolvedLens, ResolvedSpec, Spec
-from pixrs.spec.presets import PRESETS, paper_maprad
-
-LEFT_OUT = "left_out"
+from pixrs.analysis.shifts import LEFT_OUT
+from pixrs.specification import Lens, ResolvedLens, ResolvedSpec, Spec
+from pixrs.specification.presets import PRESETS, paper_maprad
+from pixrs.specification.samplers import SAMPLERS
 
 _COARSEST = 4  # pixrad
 
@@ -97,8 +97,9 @@ def changes(given: Spec, spec: ResolvedSpec) -> Iterator[Change]:
     # The paper's preset is no reasonable change from a better one: it is known to be biased.
     for preset in PRESETS.keys() - {"paper", spec.preset}:
         yield Change("preset", f"the {preset} preset", partial(given.replace, preset=preset))
-    other = "uniform" if spec.sampler == "S" else "S"
-    yield Change("sampler", f"the {other} sampler", partial(spec.replace, sampler=other))
+    for other, entry in SAMPLERS.items():
+        if other != spec.sampler and entry.on_polytope:
+            yield Change("sampler", f"the {other} sampler", partial(spec.replace, sampler=other))
     for lens in spec.lenses:
         rest = tuple(kept for kept in spec.lenses if kept is not lens)
         if any(kept.has_measured_delay for kept in rest):

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from pixrs.errors import SpecError
+from pixrs.support.errors import SpecError
 
 
 @contextmanager

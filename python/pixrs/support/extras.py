@@ -3,7 +3,7 @@
 from importlib import import_module
 from types import ModuleType
 
-from pixrs.errors import PixrsError
+from pixrs.support.errors import PixrsError
 
 
 class MissingExtraError(PixrsError, ImportError):

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from pixrs.atomic import real_path, writing
-from pixrs.errors import SpecError
+from pixrs.support.atomic import real_path, writing
+from pixrs.support.errors import SpecError
 
 # The system's locks belong to a process, so its threads must keep out of each other's way.
 _holders: dict[Path, object] = {}

@@ -1,22 +1,10 @@
-"""Text as people save and type it: encodings, numbers, and near misses of known words."""
+"""Text as people save and type it: signs, numbers, and near misses of known words."""
 
-import codecs
-import os
 import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
-from pathlib import Path
 
-from pixrs.errors import SpecError
-from pixrs.spec.limits import MAX_FILE_BYTES
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _PLAIN = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
@@ -25,44 +13,6 @@ _PLAIN = str.maketrans(
     | {"．": ".", "＋": "+"}
 )
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE)
-
-
-def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file of bounded size."""
-    if not isinstance(path, str | os.PathLike):
-        raise SpecError(f"The path of a file is needed here, not {shown(path)}.")
-    name = printable(os.fspath(path), 200)
-    try:
-        with Path(path).open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise SpecError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from None
-    if data.startswith(b"PK\3\4"):
-        raise SpecError(
-            f"{name} is an ensemble, a spreadsheet or another archive, not text. Give a lens file, "
-            "or save a table as CSV."
-        )
-    if len(data) > MAX_FILE_BYTES:
-        raise SpecError(f"{name} is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
-    text = decode(data)
-    if "\0" in text:
-        raise SpecError(f"{name} is not a text file.")
-    if "```" in text:  # a fence that came along from a web page
-        return re.sub(r"(?m)^```\w*$", "", text, count=2)
-    return text
-
-
-def decode(data: bytes) -> str:
-    """Text in any common encoding, with plain line ends."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    head = data[:400]
-    if encoding == "utf-8" and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def plain(text: str) -> str:
@@ -120,4 +70,6 @@ def shown(value: object) -> str:
 def listing(words: Iterable[str], most: int = 12) -> str:
     """Words joined by commas, cut short if there are many."""
     words = list(words)
-    return ", ".join(printable(word, 100) for word in words[:most]) + ", …" * (len(words) > most)
+    return ", ".join(printable(word, 100) for word in words[:most]) + (
+        ", …" if len(words) > most else ""
+    )

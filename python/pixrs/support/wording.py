@@ -44,7 +44,7 @@ def time_span(times: tuple[float, float], gap: float = math.inf) -> str:
     if math.isinf(high):
         return f"{figure(low, spread)} Gyr or more" if low else "any"
     if fixed or not low:
-        return f"{figure(high, spread)} Gyr" + " or less" * (not fixed)
+        return f"{figure(high, spread)} Gyr" + ("" if fixed else " or less")
     return f"{figure(low, spread)} to {figure(high, spread)} Gyr"
 
 

@@ -19,9 +19,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from pixrs.fitting.feasibility import require_feasible
-    from pixrs.fitting.problem import prepare
+    from pixrs.fitting.preparing import prepare
+    from pixrs.presentation.study_tables import print_bounds
     from pixrs.studies import bounds
-    from pixrs.studies.tables import print_bounds
 
     study_options.check_plot(args)
     frame = bounds(args.lens_file, **study_options.given(args, "preset", "threads"))
@@ -31,7 +31,7 @@ def run(args: Namespace) -> None:
     else:
         print_bounds(frame)
     if args.plot:
-        from pixrs.studies import plots
+        from pixrs.presentation.plots import studies as plots
 
         plots.save(plots.bounds, frame, args.plot)
     if not joint["fits"]:

@@ -26,10 +26,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.fitting.problem import prepare
+    from pixrs.fitting.preparing import prepare
+    from pixrs.presentation.study_tables import print_calibration, verdict
     from pixrs.studies import calibrate
     from pixrs.studies.mocks.lookalikes import omissions
-    from pixrs.studies.tables import print_calibration, verdict
 
     study_options.check_plot(args)
     names = ("samples", "models", "seed", "sampler", "preset", "threads")
@@ -45,6 +45,6 @@ def run(args: Namespace) -> None:
     else:
         print_calibration(frame, warnings)
     if args.plot:
-        from pixrs.studies import plots
+        from pixrs.presentation.plots import studies as plots
 
         plots.save(plots.calibration, frame, args.plot)

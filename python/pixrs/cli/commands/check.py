@@ -25,10 +25,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.fitting.diagnosis import NoModelFits
-    from pixrs.fitting.preview import preview
-    from pixrs.fitting.problem import prepare
-    from pixrs.presentation.preview import preview_json, print_preview
+    from pixrs.diagnosis import NoModelFits
+    from pixrs.fitting.forecast import preview
+    from pixrs.fitting.preparing import prepare
+    from pixrs.presentation.check_report import preview_json, print_preview
 
     problem = prepare(args.lens_file, preset=args.preset, models=args.models)
     found, diagnosis = preview(problem, args.threads)

@@ -10,7 +10,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from pixrs.cli import options
-from pixrs.presentation.text import counted, printable
+from pixrs.support.wording import counted, printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.spec.conversion import convert_file
+    from pixrs.formats.conversion import convert_file
 
     done = convert_file(
         args.input,

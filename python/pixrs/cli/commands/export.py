@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 from pixrs.cli import options
 from pixrs.cli.output import print_notes
-from pixrs.errors import SpecError
+from pixrs.support.errors import SpecError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.ensemble import load
+    from pixrs.api.functions import load
 
     ensemble = load(args.ensemble)
     if args.output.exists() and args.output.samefile(args.ensemble):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pixrs.cli import options
 from pixrs.cli.output import print_json
-from pixrs.errors import SpecError
+from pixrs.support.errors import SpecError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,13 +39,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.fitting import fit
+    from pixrs.api.functions import fit
     from pixrs.fitting.interrupts import interruptible
-    from pixrs.presentation.export import FORMATS
+    from pixrs.formats.registry import EXPORTS
     from pixrs.presentation.summary import print_summary, summary_json
 
     output = args.output or Path(f"{args.lens_file.stem}.npz")
-    if output.suffix.lower() in FORMATS:
+    if output.suffix.lower() in EXPORTS:
         raise SpecError(
             f"fit writes an .npz ensemble; make {output.name} from that with `pixrs export`"
         )
@@ -53,7 +53,7 @@ def run(args: Namespace) -> None:
     with interruptible(), ExitStack() as stack:
         client = None
         if args.scheduler is not None:
-            from pixrs.fitting.cluster import connect
+            from pixrs.fitting.executors import connect
 
             client = stack.enter_context(connect(args.scheduler))
         ensemble = fit(

@@ -36,9 +36,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from pixrs.presentation.study_tables import print_mock
     from pixrs.studies import mock
     from pixrs.studies.mocks.files import truth_path
-    from pixrs.studies.tables import print_mock
 
     study_options.check_plot(args)
     names = ("lenses", "quads", "position_error", "delay_error", "preset", "seed", "overwrite")
@@ -50,6 +50,6 @@ def run(args: Namespace) -> None:
     else:
         print_mock(frame, ("Lens file", output), ("Truth", truth))
     if args.plot:
-        from pixrs.studies import plots
+        from pixrs.presentation.plots import studies as plots
 
         plots.save(plots.mock, frame, args.plot)

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 from pixrs.cli import options
 from pixrs.cli.output import print_notes
-from pixrs.presentation.text import printable
+from pixrs.support.wording import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.ensemble import load
+    from pixrs.api.functions import load
     from pixrs.presentation.plots.catalogue import left_out, write_plots
 
     ensemble = load(args.ensemble)

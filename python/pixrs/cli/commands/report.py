@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from pixrs.cli import options
-from pixrs.presentation.text import printable
+from pixrs.support.wording import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.ensemble import load
+    from pixrs.api.functions import load
 
     load(args.ensemble).report(args.output, progress=not args.quiet)
     print(printable(str(args.output)))

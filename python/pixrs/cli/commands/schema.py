@@ -13,6 +13,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.spec.schema import lens_schema
+    from pixrs.formats.json_schema import lens_schema
 
     print_json(lens_schema())

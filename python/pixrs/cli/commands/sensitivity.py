@@ -28,9 +28,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from pixrs.analysis.shifts import Spread
+    from pixrs.presentation.study_tables import print_sensitivity
     from pixrs.studies import sensitivity
-    from pixrs.studies.refits import Spread
-    from pixrs.studies.tables import print_sensitivity
 
     study_options.check_plot(args)
     keys = study_options.given(args, "models", "seed", "preset", "skip", "threads")
@@ -42,6 +42,6 @@ def run(args: Namespace) -> None:
     else:
         print_sensitivity(frame)
     if args.plot:
-        from pixrs.studies import plots
+        from pixrs.presentation.plots import studies as plots
 
         plots.save(plots.sensitivity, frame, args.plot)

@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from pixrs.ensemble import load
+    from pixrs.api.functions import load
     from pixrs.presentation.summary import print_summary, summary_json
 
     ensemble = load(args.ensemble)

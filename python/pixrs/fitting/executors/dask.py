@@ -8,10 +8,10 @@ from types import ModuleType
 from typing import Any
 
 from pixrs import _core
-from pixrs.errors import SpecError
-from pixrs.fitting.cluster import worker
-from pixrs.fitting.cluster.pool import Future, Pool
-from pixrs.presentation.extras import require
+from pixrs.fitting.executors import worker
+from pixrs.fitting.executors.pool import Future, Pool
+from pixrs.support.errors import SpecError
+from pixrs.support.extras import require
 
 _CONNECT_SECONDS = 5
 _PATIENCE_SECONDS = 5  # between looks at whether there are any workers
@@ -76,7 +76,7 @@ class DaskPool(Pool):
         # These two are nested so that they are sent whole. A worker that has no pixrs can then
         # say so, rather than die of a message that it cannot unpickle.
         def work(*arguments: Any) -> object:
-            from pixrs.fitting.cluster.worker import work
+            from pixrs.fitting.executors.worker import work
 
             return work(*arguments)
 

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any, Protocol
 
 from pixrs import _core
-from pixrs.fitting.cluster import worker
+from pixrs.fitting.executors import worker
 
 # Open tasks for each thread: one running, one queued, and one done but waiting for its turn.
 _TASKS_PER_THREAD = 3

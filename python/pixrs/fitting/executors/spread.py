@@ -7,13 +7,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
-from pixrs.arrays import Floats
-from pixrs.errors import PixrsError, SpecError
-from pixrs.fitting.cluster.dask import DaskPool
-from pixrs.fitting.cluster.pool import Future, Pool
-from pixrs.fitting.cluster.worker import Reply
+from pixrs.fitting.executors.dask import DaskPool
+from pixrs.fitting.executors.pool import Future, Pool
+from pixrs.fitting.executors.worker import Reply
 from pixrs.solver import Sampler, instruction_set, next_size
-from pixrs.spec.text import shown
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import PixrsError, SpecError
+from pixrs.support.progress import check_cancelled
+from pixrs.support.text import shown
 
 _WAKE_SECONDS = 0.5  # On Windows, Ctrl-C cannot end a wait.
 
@@ -88,6 +89,7 @@ class Spread:
     def _oldest_reply(self) -> Reply:
         oldest = self._open[self._accepted]
         while not oldest.ended:
+            check_cancelled()
             try:
                 rank = self._ended.get(timeout=_WAKE_SECONDS)
             except Empty:
@@ -137,5 +139,9 @@ def _failures() -> Iterator[None]:
         raise
     except Exception as error:
         cause = str(error).partition("\n")[0]
-        mend = " Install this version of pixrs on every worker." * isinstance(error, ImportError)
+        mend = (
+            " Install this version of pixrs on every worker."
+            if isinstance(error, ImportError)
+            else ""
+        )
         raise PixrsError(f"the workers failed ({type(error).__name__}: {cause}).{mend}") from error

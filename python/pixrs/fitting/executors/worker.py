@@ -6,10 +6,10 @@ import threading
 import time
 from dataclasses import dataclass
 
-import pixrs
-from pixrs.arrays import Floats
-from pixrs.errors import SpecError
+from pixrs import _core
 from pixrs.solver import Engine, instruction_set
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
 # An executor has no way to tell all of its workers that a run is over.
 _MOST_ENGINES = 4
@@ -61,7 +61,7 @@ def work(
     Every release takes these same plain arguments, so that it can refuse any other release.
     `call` differs each time, so that no executor answers from its cache.
     """
-    require_version(pixrs.__version__, version, "a worker")
+    require_version(_core.__version__, version, "a worker")
     if parcel is not None:
         hold(run, parcel)
     if (held := _engines.get(run)) is None:

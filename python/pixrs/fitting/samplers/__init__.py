@@ -1,21 +1,31 @@
-"""The samplers, by the names that users give them."""
+"""How each sampler of the table in `specification.samplers` runs: a module with a `METHOD`."""
 
-from collections.abc import Callable
+from importlib import import_module
 
-from pixrs.constraints.polytope import Polytope
-from pixrs.errors import SpecError
-from pixrs.solver.algorithm_s import AlgorithmS
-from pixrs.solver.sampler import Sampler
-from pixrs.solver.uniform import Uniform
-
-_SAMPLERS: dict[str, Callable[[Polytope, int, int | None], Sampler]] = {
-    "S": AlgorithmS,
-    "uniform": Uniform,
-}
+from pixrs.fitting.samplers.method import Method
+from pixrs.fitting.samplers.on_polytope import PolytopeMethod
+from pixrs.solver.polytope import Polytope
+from pixrs.solver.sampler import PolytopeSampler
+from pixrs.specification.samplers import SAMPLERS
+from pixrs.support.errors import SpecError
 
 
-def start_sampler(name: str, polytope: Polytope, seed: int, threads: int | None = None) -> Sampler:
+def method_of(name: str) -> Method:
+    method: Method = import_module(f"{__package__}.{SAMPLERS[name].module}").METHOD
+    return method
+
+
+def polytope_sampler(name: object) -> type[PolytopeSampler]:
+    known = [key for key, entry in SAMPLERS.items() if entry.on_polytope]
+    if not (isinstance(name, str) and name in known):
+        raise SpecError(f"sampler: expected {' or '.join(map(repr, known))}, not {name!r}")
+    method = method_of(name)
+    assert isinstance(method, PolytopeMethod)
+    return method.kind
+
+
+def start_sampler(
+    name: str, polytope: Polytope, seed: int, threads: int | None = None
+) -> PolytopeSampler:
     """Raises `EmptyPolytope` or `UnboundedPolytope` if there is nothing to sample."""
-    if not isinstance(name, str) or name not in _SAMPLERS:
-        raise SpecError(f"sampler: expected {' or '.join(map(repr, _SAMPLERS))}, not {name!r}")
-    return _SAMPLERS[name](polytope, seed, threads)
+    return polytope_sampler(name)(polytope, seed, threads)

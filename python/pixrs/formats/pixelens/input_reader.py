@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any, NamedTuple
 
-from pixrs.spec import limits
-from pixrs.spec.cosmology import Cosmology
-from pixrs.spec.presets import wide_maprad
-from pixrs.spec.problems import KeyPath, Problems
-from pixrs.spec.text import may_be_thousands, nearest, parse_number, plain, printable, shown
-from pixrs.spec.types import Lens, Priors, Shear, Spec
-from pixrs.spec.validation import build
-from pixrs.spec.values import PARITIES
+from pixrs.specification import limits
+from pixrs.specification.cosmology import Cosmology
+from pixrs.specification.presets import PIXELENS, wide_maprad
+from pixrs.specification.problems import KeyPath, Problems
+from pixrs.specification.types import Lens, Priors, Shear, Spec
+from pixrs.specification.validation import build
+from pixrs.specification.values import PARITIES
+from pixrs.support.decoding import Content
+from pixrs.support.text import may_be_thousands, nearest, parse_number, plain, printable, shown
 
 LONGEST_EXACT_DELAY = 1000.0  # days; PixeLens takes a longer one as a lower limit
 H0_WHEN_G_IS_NEGATIVE = (50.0, 90.0)
@@ -82,10 +83,13 @@ class _SkipError(Exception):
     """The words after a keyword are at fault, and have been reported."""
 
 
-def is_pixelens(text: str) -> bool:
-    """Whether `text` looks like PixeLens input."""
-    head = plain(text.lstrip()[:_HEAD])
+def recognises(content: Content) -> bool:
+    head = plain(content.text.lstrip()[:_HEAD])
     return all(re.search(signature, head) for signature in _SIGNATURES)
+
+
+def read_spec(content: Content) -> Spec:
+    return parse_pixelens(content.text, content.name).spec
 
 
 def parse_pixelens(text: str, origin: str = "") -> PixelensInput:
@@ -334,7 +338,7 @@ class _Parser:
         earlier = takewhile(lambda other: other is not lens, self.objects)
         twins = sum(other.word.text == lens.word.text for other in earlier)
         keys: dict[str, Any] = {
-            "name": lens.word.text + f" ({twins + 1})" * bool(twins),
+            "name": lens.word.text + (f" ({twins + 1})" if twins else ""),
             "z_lens": lens.z_lens,
             "symmetric": "symm" in lens.settings,
             "shear": {"angle": first["shear"], "max": SHEAR_BOUND} if "shear" in first else None,
@@ -342,6 +346,11 @@ class _Parser:
             "sources": [{k: v for k, v in source.items() if v != []} for source in lens.sources],
         }
         keys |= {key: first[key] for key in ("pixrad", "maprad") if key in first}
+        stated = [PRIOR_KEYS.get(keyword, keyword) for keyword in first]
+        keys["defaults"] = {
+            "of": PIXELENS,
+            "stated": [key for key in stated if key in keys | priors],
+        }
         if lens.masses:
             keys["point_masses"] = [
                 {"x": x, "y": y, "einstein_radius": [math.sqrt(m / math.pi) for m in masses]}

@@ -4,18 +4,18 @@ import math
 import re
 from collections.abc import Iterator
 
-from pixrs.errors import SpecError
-from pixrs.spec.delays import closure, steps_of
-from pixrs.spec.pixelens.reading import (
+from pixrs.formats.pixelens.input_reader import (
     H0_WHEN_G_IS_NEGATIVE,
     LONGEST_EXACT_DELAY,
     PRIOR_KEYS,
     SHEAR_BOUND,
 )
-from pixrs.spec.resolved import ResolvedLens, ResolvedSource, ResolvedSpec
-from pixrs.spec.text import listing, printable
-from pixrs.spec.types import Priors
-from pixrs.spec.values import PARITIES
+from pixrs.specification.delays import closure, steps_of
+from pixrs.specification.resolved import ResolvedLens, ResolvedSource, ResolvedSpec
+from pixrs.specification.types import Priors
+from pixrs.specification.values import PARITIES
+from pixrs.support.errors import SpecError
+from pixrs.support.text import listing, printable
 
 
 def format_pixelens(spec: ResolvedSpec) -> tuple[str, tuple[str, ...]]:
@@ -30,7 +30,7 @@ def format_pixelens(spec: ResolvedSpec) -> tuple[str, tuple[str, ...]]:
     for lens in spec.lenses:
         lacking = lacks.setdefault(lens.name, [])
         name = re.sub(r"[\s#/,;]", "_", printable(lens.name, 200))
-        lines.append(f"object {name}" + "_" * (name.lower() in ("symm", "pixrad")))
+        lines.append(f"object {name}" + ("_" if name.lower() in ("symm", "pixrad") else ""))
         if lens is spec.lenses[0]:
             lines.append(_line("cosm", cosmology.omega_m, cosmology.omega_lambda))
         lines += _lens_lines(spec, lens, lacking)
@@ -68,7 +68,7 @@ def _lens_lines(spec: ResolvedSpec, lens: ResolvedLens, lacking: list[str]) -> I
     first = lens.sources[0]
     is_cluster = any(source.z != first.z for source in lens.sources)
     ratio = spec.cosmology.distance_ratio(lens.z_lens, first.z) if is_cluster else 1.0
-    yield "symm " * lens.symmetric + _line("pixrad", lens.pixrad, "maprad", lens.maprad)
+    yield ("symm " if lens.symmetric else "") + _line("pixrad", lens.pixrad, "maprad", lens.maprad)
     yield _line("zlens", lens.z_lens) if is_cluster else _line("redshifts", lens.z_lens, first.z)
     if lens.shear:
         yield _line("shear", lens.shear.angle or 0.0)

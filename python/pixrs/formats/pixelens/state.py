@@ -5,46 +5,54 @@ shifted, each lens ends with its own u = h / T, and a `zlens` lens has other uni
 """
 
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.atomic import atomic_write
-from pixrs.constraints.unknowns import Unknowns
-from pixrs.ensemble.ensemble import Ensemble
-from pixrs.ensemble.run import Run
-from pixrs.ensemble.state_text import format_state, parse_state
-from pixrs.errors import SpecError
-from pixrs.spec import ResolvedLens, ResolvedSpec, resolve
-from pixrs.spec.pixelens import format_pixelens, parse_pixelens
-from pixrs.spec.presets import paper_maprad
+from pixrs.formats.pixelens.input_reader import parse_pixelens
+from pixrs.formats.pixelens.input_writer import format_pixelens
+from pixrs.formats.pixelens.state_text import format_state, is_state, parse_state
+from pixrs.model.model_set import ModelSet
+from pixrs.model.record import Run
+from pixrs.model.unknowns import Unknowns
+from pixrs.specification import ResolvedLens, ResolvedSpec, resolve
+from pixrs.specification.presets import paper_maprad
+from pixrs.support.arrays import Floats
+from pixrs.support.atomic import atomic_write
+from pixrs.support.decoding import Content, decode
+from pixrs.support.errors import SpecError
 
 _SOURCE_SHIFT = 10.0  # arcsec; PixeLens has no negative unknowns
 _SAME_SOURCE = 1e-4  # of the map radius: rays that land closer come from one source
 _SAME_H = 5e-3  # relative; PixeLens's distances are off by up to about 1e-3
 
 
-def write_state(ensemble: Ensemble, path: Path) -> tuple[str, ...]:
+def write_models(ensemble: ModelSet, path: Path) -> tuple[str, ...]:
     """Write a state file, and return a note for each thing that it cannot hold."""
     text, notes = format_pixelens(ResolvedSpec.derived(ensemble.spec, models=len(ensemble)))
     written = parse_pixelens(text, "The input written for PixeLens")
     spec, columns = resolve(written.spec), []
     for lens, theirs, ratio in zip(ensemble.lenses, spec.lenses, written.unit_ratios, strict=True):
         unknowns = Unknowns(spec, theirs)
-        masses = lens._points[:, unknowns.masses].copy()
+        masses = lens.points[:, unknowns.masses].copy()
         if theirs.shear:
             masses[:, unknowns.shear] = lens.shear @ unknowns.shear_basis
         sources = lens.source_positions.reshape(len(lens), -1) + _SOURCE_SHIFT
         u = 1 / (ensemble.hubble_time * unknowns.time_scale)
         columns += [masses * ratio, sources, u[:, None] * ratio]
     with atomic_write(path) as file:
-        for piece in format_state(text, ensemble.lenses[0]._unknowns.grid, np.hstack(columns)):
+        for piece in format_state(text, ensemble.lenses[0].unknowns.grid, np.hstack(columns)):
             file.write(piece.encode())
     return notes
 
 
-def read_state(text: str, origin: str) -> Ensemble:
-    state = parse_state(text, origin)
+def recognises(content: Content) -> bool:
+    return is_state(decode(content.data))
+
+
+def read_models(file: BinaryIO, path: Path) -> ModelSet:
+    origin = str(path)
+    state = parse_state(decode(file.read()), origin)
     parsed = parse_pixelens(state.input, origin)
     spec = resolve(parsed.spec)
     layouts = [Unknowns(spec, lens) for lens in spec.lenses]
@@ -88,7 +96,7 @@ def read_state(text: str, origin: str) -> Ensemble:
     spec, h = _with_shared_h(spec, np.array(hs), origin)
     spec = ResolvedSpec.derived(spec, lenses=tuple(lenses), models=len(h))
     run = Run(version=None, notes=tuple(notes), warnings=tuple(warnings))
-    return Ensemble(spec, np.column_stack([*columns, h]), run)
+    return ModelSet(spec, np.column_stack([*columns, h]), run)
 
 
 def _rays(spec: ResolvedSpec, lens: ResolvedLens, points: Floats) -> list[Floats]:

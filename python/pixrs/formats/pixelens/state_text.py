@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pixrs.arrays import Floats
-from pixrs.constraints.grid import Grid
-from pixrs.errors import SpecError
-from pixrs.spec.limits import MAX_NUMBER
-from pixrs.spec.text import parse_number, plain, shown
+from pixrs.model.grid import Grid
+from pixrs.specification.limits import MAX_NUMBER
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
+from pixrs.support.text import parse_number, plain, shown
 
 _MARKER = re.compile(r"#[^\S\n]*(BEGIN|END)[^\S\n]+(INPUT|PMAP|ENSEM|MODEL)\b", re.IGNORECASE)
 

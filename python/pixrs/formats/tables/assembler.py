@@ -6,14 +6,14 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from pixrs.spec import limits
-from pixrs.spec.problems import KeyPath
-from pixrs.spec.tables.columns import Columns
-from pixrs.spec.tables.headings import Role
-from pixrs.spec.tables.placing import Point, place
-from pixrs.spec.tables.table import Row
-from pixrs.spec.tables.timing import delays_of
-from pixrs.spec.text import listing, printable, shown
+from pixrs.formats.tables.columns import Columns
+from pixrs.formats.tables.headings import Role
+from pixrs.formats.tables.placing import Point, place
+from pixrs.formats.tables.table import Row
+from pixrs.formats.tables.timing import delays_of
+from pixrs.specification import limits
+from pixrs.specification.problems import KeyPath
+from pixrs.support.text import listing, printable, shown
 
 _CENTER = re.compile(
     r"(?i)g|gal|bcg|deflector|lens|(?:(?:lens|lensing|main)[ _]?)?(?:galaxy|cent(?:re|er))"
@@ -190,7 +190,7 @@ class Assembler:
         for row, other in known:
             if abs(other - z) > _SAME_REDSHIFT:
                 fault = f"the redshift of {whose} is {other:g} here, but {z:g} in {first.place}"
-                self.problems.add(row.place, fault + "; give it once" * (option == "lens"))
+                self.problems.add(row.place, fault + ("; give it once" if option == "lens" else ""))
         if given and given != z:
             used, other = (given, z) if overrule else (z, given)
             (self.doubts if overrule else self.notes).append(

@@ -5,11 +5,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from pixrs.spec import values as v
-from pixrs.spec.limits import MAX_NUMBER
-from pixrs.spec.problems import Problems
-from pixrs.spec.sky import parse_angle
-from pixrs.spec.tables.headings import (
+from pixrs.formats.tables.headings import (
     ARCSEC_PER,
     DAYS_PER,
     ERRORS,
@@ -20,8 +16,12 @@ from pixrs.spec.tables.headings import (
     read_heading,
     without_unit,
 )
-from pixrs.spec.tables.table import Row, Table
-from pixrs.spec.text import listing, may_be_thousands, parse_number, shown
+from pixrs.formats.tables.table import Row, Table
+from pixrs.specification import values as v
+from pixrs.specification.limits import MAX_NUMBER
+from pixrs.specification.problems import Problems
+from pixrs.specification.sky import parse_angle
+from pixrs.support.text import listing, may_be_thousands, parse_number, shown
 
 _BLANK = re.compile(r"(?i)[-.…·?*_ ]*|n/?a|#n/a|n\.a\.|nan|null|none|nodata|[cl]?dots|unknown")
 _LONGEST_NUMBER = 100

@@ -1,20 +1,13 @@
 """Tables held in Python: polars, pandas, astropy, or a dictionary of columns."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from pixrs.spec.problems import Problems
-from pixrs.spec.tables.table import Row, Table, check_size
-from pixrs.spec.text import plain, shown
-
-_HEAD = 20_000
-_STANDARDS = {
-    "ECSV": "# %ECSV",
-    "IPAC": r"(\\.*\n)*\|.*\n\| *(char|int|long|double|real|float) *\|",
-}
+from pixrs.formats.tables.table import Row, Table, check_size
+from pixrs.specification.problems import Problems
+from pixrs.support.text import plain, shown
 
 
 def split_frame(frame: Any, problems: Problems) -> Table:
@@ -32,20 +25,6 @@ def split_frame(frame: Any, problems: Problems) -> Table:
         problems.stop("", "the columns are of different lengths")
     rows = [Row(f"row {i}", list(cells)) for i, cells in enumerate(zip(*columns, strict=True), 1)]
     return Table(headings, [row for row in rows if any(row.cells)])
-
-
-def split_standard(text: str, problems: Problems) -> Table | None:
-    """A table in one of the formats that state their units, read by astropy; else None."""
-    kind = next((k for k, mark in _STANDARDS.items() if re.match(mark, text[:_HEAD])), None)
-    if kind is None:
-        return None
-    from astropy.table import Table as AstropyTable
-
-    try:
-        frame = AstropyTable.read(text.split("\n"), format=f"ascii.{kind.lower()}")
-    except Exception as error:  # astropy and its YAML reader raise many kinds
-        problems.stop("", f"this is not a sound {kind} table: {shown(str(error))}")
-    return split_frame(frame, problems)
 
 
 def _is_scalar(column: Any) -> bool:

@@ -7,8 +7,8 @@ from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
-from pixrs.spec.sky import ARCSEC_PER_DEGREE
-from pixrs.spec.text import plain
+from pixrs.specification.sky import ARCSEC_PER_DEGREE
+from pixrs.support.text import plain
 
 _D = "(?:d|delta|offset|off|rel|relative)"
 _RA = "(?:ra|alpha|rightascension)"

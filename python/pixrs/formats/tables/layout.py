@@ -4,9 +4,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from pixrs.spec.limits import MAX_COLUMNS
-from pixrs.spec.problems import Problems
-from pixrs.spec.tables.headings import (
+from pixrs.formats.tables.headings import (
     ERRORS,
     POSITIONS,
     TIMES,
@@ -15,9 +13,11 @@ from pixrs.spec.tables.headings import (
     is_unit,
     read_heading,
 )
-from pixrs.spec.tables.lines import DELIMITERS, SPACES, Cell, Line, is_data, split
-from pixrs.spec.tables.table import Row, Table, check_size
-from pixrs.spec.text import printable
+from pixrs.formats.tables.lines import DELIMITERS, SPACES, Cell, Line, is_data, split
+from pixrs.formats.tables.table import Row, Table, check_size
+from pixrs.specification.limits import MAX_COLUMNS
+from pixrs.specification.problems import Problems
+from pixrs.support.text import printable
 
 _HEAD_LINES = 300  # in which the headings are looked for
 _MAY_BE_HEADER = re.compile(r"(?i)y|de|δ|north|theta|θ")
@@ -67,7 +67,7 @@ def split_table(lines: list[Line], problems: Problems) -> Table | None:
     headings = [cell.text for cell in cells]
     if units:
         for i, unit in enumerate(_units(units, header.delimiter, cells, problems)):
-            headings[i] += f" ({unit.strip('()[]')})" * is_unit(unit)
+            headings[i] += f" ({unit.strip('()[]')})" if is_unit(unit) else ""
     fitted = ((line, _fitted(line, row, cells, delimiter, problems)) for line, row in body)
     rows = [Row(line.place, texts) for line, texts in fitted if texts]
     above = [line for line in lines if line.number < header.line.number]

@@ -2,10 +2,11 @@
 
 import re
 
-from pixrs.spec.problems import Problems
-from pixrs.spec.sky import parse_angle
-from pixrs.spec.tables.lines import SPACES, Line, is_data, split
-from pixrs.spec.tables.table import Row, Table
+from pixrs.formats.tables.lines import SPACES, Line, is_data, lines_of, split
+from pixrs.formats.tables.table import Row, Table
+from pixrs.specification.problems import Problems
+from pixrs.specification.sky import parse_angle
+from pixrs.support.decoding import Content
 
 _COLUMNS = (7, 8)  # the magnitude may be left off
 _ABSOLUTE, _RELATIVE = ("0",), ("1", "3")
@@ -17,9 +18,10 @@ def _reference(lines: list[Line]) -> Line | None:
     return next((x for x in marked if re.match(r"(?i)\s*reference\s+\d\b", x.text)), None)
 
 
-def has_reference(lines: list[Line]) -> bool:
-    """Whether the text says outright that it is Lenstool's."""
-    return _reference(lines) is not None
+def read_rows(content: Content, problems: Problems) -> Table | None:
+    """A list that says outright that it is Lenstool's."""
+    lines = lines_of(content.text, problems)
+    return split_lenstool(lines, problems) if _reference(lines) else None
 
 
 def _rows(lines: list[Line]) -> list[Row]:

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
-from pixrs.spec.limits import MAX_ROWS, MAX_WORDS
-from pixrs.spec.problems import Problems
-from pixrs.spec.tables.headings import without_markup
-from pixrs.spec.tables.table import check_size
-from pixrs.spec.text import plain
+from pixrs.formats.tables.headings import without_markup
+from pixrs.formats.tables.table import check_size
+from pixrs.specification.limits import MAX_ROWS, MAX_WORDS
+from pixrs.specification.problems import Problems
+from pixrs.support.text import plain
 
 SPACES = " "
 DELIMITERS = ("\t", ";", "|", "&", ",", SPACES)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pixrs.spec.sky import offset
-from pixrs.spec.tables.columns import Columns
-from pixrs.spec.tables.headings import ARCSEC_PER, PLANES, SKY, Role
-from pixrs.spec.tables.table import Row
-from pixrs.spec.text import parse_number, shown
+from pixrs.formats.tables.columns import Columns
+from pixrs.formats.tables.headings import ARCSEC_PER, PLANES, SKY, Role
+from pixrs.formats.tables.table import Row
+from pixrs.specification.sky import offset
+from pixrs.support.text import parse_number, shown
 
 Point = tuple[float, float]
 
@@ -82,7 +82,7 @@ def place(
     else:
         say(
             "No row is called G, so the lens centre was taken to be at (0, 0)."
-            + " The centre given is its place on the sky, and moves no image." * bool(center)
+            + (" The centre given is its place on the sky, and moves no image." if center else "")
         )
     heading = columns[across]
     unit = heading.unit or "arcsec (no unit is given)"

@@ -3,26 +3,24 @@
 import os
 import re
 import warnings
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from pixrs.errors import PixrsWarning
-from pixrs.spec import values as v
-from pixrs.spec.problems import Problems
-from pixrs.spec.resolution import with_orders_found
-from pixrs.spec.tables.columns import Columns
-from pixrs.spec.tables.frames import split_frame, split_standard
-from pixrs.spec.tables.headings import has_positions, read_heading
-from pixrs.spec.tables.layout import split_table
-from pixrs.spec.tables.lenses import Assembler, Given
-from pixrs.spec.tables.lenstool import has_reference, looks_like_lenstool, split_lenstool
-from pixrs.spec.tables.lines import lines_of
-from pixrs.spec.tables.placing import Point
-from pixrs.spec.tables.sideways import split_sideways
-from pixrs.spec.tables.table import Table
-from pixrs.spec.text import listing, printable, read_text
-from pixrs.spec.types import Center, Spec
-from pixrs.spec.validation import build
+from pixrs.formats.registry import table_readers
+from pixrs.formats.tables.assembler import Assembler, Given
+from pixrs.formats.tables.columns import Columns
+from pixrs.formats.tables.data_frames import split_frame
+from pixrs.formats.tables.headings import has_positions, read_heading
+from pixrs.formats.tables.lines import lines_of
+from pixrs.formats.tables.placing import Point
+from pixrs.formats.tables.table import Table
+from pixrs.specification import values as v
+from pixrs.specification.problems import Problems
+from pixrs.specification.resolution import with_orders_found
+from pixrs.specification.types import Center, Spec
+from pixrs.specification.validation import build
+from pixrs.support.decoding import Content
+from pixrs.support.errors import PixrsWarning
+from pixrs.support.text import listing
 
 _PRESET = "calibrated"  # a table is a new lens, which the paper's defaults serve badly
 _NO_POSITIONS = (
@@ -66,19 +64,17 @@ def convert_table(
     z_source: Any = None,
     center: Any = None,
     name: str | None = None,
-    text: str | None = None,
 ) -> Conversion:
-    """As `read_table`. `text` is that of the file `source`, if it has been read already."""
-    is_file = isinstance(source, str | os.PathLike)
-    problems = Problems(printable(os.fspath(source), 200) if is_file else "")
-    name = name or (Path(source).stem.strip()[:200] or None if is_file else None)
+    """As `read_table`. `source` may be a file's `Content` too."""
+    content = Content.of(source) if isinstance(source, str | os.PathLike) else source
+    is_file = isinstance(content, Content)
+    problems = Problems(content.name if is_file else "")
+    if is_file and content.path and not name:
+        name = content.path.stem.strip()[:200] or None
     given = Given(
         _option(z_lens, "z_lens"), _option(z_source, "z_source"), _sky_point(center), name
     )
-    if is_file:
-        table = _split_text(read_text(source) if text is None else text, problems)
-    else:
-        table = split_frame(source, problems)
+    table = _split_file(content, problems) if is_file else split_frame(source, problems)
     if not has_positions([read_heading(heading) for heading in table.headings]):
         problems.stop("", f"the columns are {listing(table.headings)}, so {_NO_POSITIONS}")
     if not table.rows:
@@ -95,26 +91,18 @@ def convert_table(
         has_delays = any(source.delays for lens in spec.lenses for source in lens.sources)
         missed = not has_delays and re.search(r"(?i)delay|days|[dδ]t", " ".join(unused))
         said = assembler.doubts if missed else assembler.notes
-        hint = ' A column of delays is headed "delay".' * bool(missed)
+        hint = ' A column of delays is headed "delay".' if missed else ""
         said.append(f"These columns were not used: {listing(unused)}.{hint}")
     notes, doubts = (tuple(dict.fromkeys(said)) for said in (assembler.notes, assembler.doubts))
     spec = Spec.derived(with_orders_found(spec), note=" ".join(notes + doubts))
     return Conversion(spec, notes, doubts)
 
 
-def _split_text(text: str, problems: Problems) -> Table:
-    lines = lines_of(text, problems)
-    if has_reference(lines):
-        return split_lenstool(lines, problems)
-    if (
-        table := split_standard(text, problems)
-        or split_table(lines, problems)
-        or split_sideways(lines)
-    ):
-        return table
-    if looks_like_lenstool(lines):
-        return split_lenstool(lines, problems)
-    problems.stop("", _NO_POSITIONS if lines else "the file is empty")
+def _split_file(content: Content, problems: Problems) -> Table:
+    for reader in table_readers():
+        if table := reader.read_rows(content, problems):
+            return table
+    problems.stop("", _NO_POSITIONS if lines_of(content.text, problems) else "the file is empty")
 
 
 def _option(z: Any, name: str) -> float | None:

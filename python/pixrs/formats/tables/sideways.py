@@ -2,11 +2,11 @@
 
 from itertools import takewhile
 
-from pixrs.spec.limits import MAX_COLUMNS
-from pixrs.spec.tables.headings import has_positions, read_heading
-from pixrs.spec.tables.lines import DELIMITERS, Cell, Line, split
-from pixrs.spec.tables.table import Row, Table
-from pixrs.spec.text import shown
+from pixrs.formats.tables.headings import has_positions, read_heading
+from pixrs.formats.tables.lines import DELIMITERS, Cell, Line, split
+from pixrs.formats.tables.table import Row, Table
+from pixrs.specification.limits import MAX_COLUMNS
+from pixrs.support.text import shown
 
 
 def split_sideways(lines: list[Line]) -> Table | None:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pixrs.spec.limits import MAX_ROWS, MAX_WORDS
-from pixrs.spec.problems import Problems
+from pixrs.specification.limits import MAX_ROWS, MAX_WORDS
+from pixrs.specification.problems import Problems
 
 
 class Row(NamedTuple):

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from pixrs.spec.tables.columns import Columns, Measure
-from pixrs.spec.tables.headings import TIMES, Role
-from pixrs.spec.tables.table import Row
-from pixrs.spec.text import listing, printable, shown
+from pixrs.formats.tables.columns import Columns, Measure
+from pixrs.formats.tables.headings import TIMES, Role
+from pixrs.formats.tables.table import Row
+from pixrs.support.text import listing, printable, shown
 
 _PLACEHOLDERS = (-99, -99.9, -99.99, -999, -9999, 9999)
 _DECIMALS = 9

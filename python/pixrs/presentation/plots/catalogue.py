@@ -11,11 +11,13 @@ from matplotlib.figure import Figure
 
 from pixrs.analysis.result import hubble_origin
 from pixrs.analysis.statistics import is_constant
-from pixrs.ensemble import Ensemble, LensModels
-from pixrs.errors import SpecError
-from pixrs.presentation.plots import comparison, distributions, maps, profiles, surfaces
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
+from pixrs.presentation.plots import comparison, distributions, maps, surfaces
+from pixrs.presentation.plots import radial as profiles
 from pixrs.presentation.plots.style import CHART, MAP, Size, save_figure, styled_figure
-from pixrs.presentation.progress import progress_bar
+from pixrs.presentation.progress_bars import progress_bar
+from pixrs.support.errors import SpecError
 
 _MOST_DPI = 1200
 
@@ -34,7 +36,7 @@ class Plate:
         self.plot(figure.subplots(*self.grid, squeeze=False) if self.grid else figure.add_subplot())
 
 
-def ensemble_plates(ensemble: Ensemble) -> Iterator[Plate]:
+def ensemble_plates(ensemble: ModelSet) -> Iterator[Plate]:
     """The figures of what all lenses share. Those with nothing to show are left out."""
     if not is_constant(ensemble.hubble_time):
         yield Plate("hubble_time", partial(distributions.hubble_time, ensemble), CHART)
@@ -45,7 +47,7 @@ def ensemble_plates(ensemble: Ensemble) -> Iterator[Plate]:
         yield Plate("trace", partial(distributions.trace, ensemble), CHART)
 
 
-def lens_plates(lens: LensModels) -> Iterator[Plate]:
+def lens_plates(lens: LensSet) -> Iterator[Plate]:
     """The figures of a lens, but for those that depend on the source."""
     yield Plate("mass_map", partial(maps.mass_map, lens), MAP)
     yield Plate("potential", partial(surfaces.potential, lens), MAP)
@@ -60,7 +62,7 @@ def lens_plates(lens: LensModels) -> Iterator[Plate]:
         yield Plate("steepness", partial(distributions.steepness, lens), CHART)
 
 
-def source_plates(lens: LensModels, source: int) -> Iterator[Plate]:
+def source_plates(lens: LensSet, source: int) -> Iterator[Plate]:
     yield Plate("arrival_surface", partial(surfaces.arrival_surface, lens, source=source), MAP)
     yield Plate("magnification", partial(surfaces.magnification, lens, source=source), MAP)
     if len(lens) > 1 and (pairs := distributions.drawn_pairs(lens, source)):
@@ -69,7 +71,7 @@ def source_plates(lens: LensModels, source: int) -> Iterator[Plate]:
         yield Plate("delay_histograms", plot, size, (rows, columns))
 
 
-def left_out(ensemble: Ensemble) -> list[str]:
+def left_out(ensemble: ModelSet) -> list[str]:
     """Why some figures are not drawn."""
     if len(ensemble) == 1:
         return ["There is only one model, so figures of the spread are left out."]
@@ -81,7 +83,7 @@ def left_out(ensemble: Ensemble) -> list[str]:
 
 
 def write_plots(
-    ensemble: Ensemble,
+    ensemble: ModelSet,
     folder: Path,
     formats: list[str],
     *,
@@ -115,14 +117,14 @@ def write_plots(
     return paths
 
 
-def _named_plates(ensemble: Ensemble) -> Iterator[tuple[str, Plate]]:
+def _named_plates(ensemble: ModelSet) -> Iterator[tuple[str, Plate]]:
     for plate in ensemble_plates(ensemble):
         yield plate.name, plate
     for stem, lens in zip(file_stems(ensemble.spec.lens_names), ensemble.lenses, strict=True):
         for plate in lens_plates(lens):
             yield f"{stem}_{plate.name}", plate
         for source in range(len(lens.spec.sources)):
-            ending = f"_source_{source + 1}" * (len(lens.spec.sources) > 1)
+            ending = f"_source_{source + 1}" if len(lens.spec.sources) > 1 else ""
             for plate in source_plates(lens, source):
                 yield f"{stem}_{plate.name}{ending}", plate
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from pixrs.analysis.result import hubble_origin
 from pixrs.analysis.statistics import Estimate
-from pixrs.ensemble import Ensemble
+from pixrs.model.model_set import ModelSet
 from pixrs.presentation.plots.distributions import subject, whole
 from pixrs.presentation.plots.style import ACCENT, H0_LABEL, INK, Size, axes_or_new, literal
 
@@ -38,7 +38,7 @@ MEASUREMENTS = (
 
 
 def h0_comparison(
-    ensemble: Ensemble,
+    ensemble: ModelSet,
     ax: Axes | None = None,
     *,
     measurements: Sequence[Measurement] = MEASUREMENTS,

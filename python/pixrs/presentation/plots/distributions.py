@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from numpy.typing import ArrayLike, NDArray
 
+from pixrs.analysis import profiles
 from pixrs.analysis.pairs import ImagePair, image_pairs
 from pixrs.analysis.result import hubble_origin
 from pixrs.analysis.statistics import Estimate, is_constant
-from pixrs.arrays import Floats
-from pixrs.ensemble import Ensemble, LensModels
-from pixrs.ensemble.fields import SourceKey
-from pixrs.ensemble.selection import spread_over
-from pixrs.errors import SpecError
+from pixrs.model.fields import SourceKey
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
+from pixrs.model.selection import spread_over
 from pixrs.presentation.intervals import exact, plus_minus
 from pixrs.presentation.plots.sky import OneLens, one_lens
 from pixrs.presentation.plots.style import (
@@ -33,14 +33,16 @@ from pixrs.presentation.plots.style import (
     round_locator,
     round_ticks,
 )
-from pixrs.presentation.text import counted
-from pixrs.spec import H0_TIMES_HUBBLE_TIME
+from pixrs.specification import H0_TIMES_HUBBLE_TIME
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
+from pixrs.support.wording import counted
 
 _MOST_POINTS = 3000
 _MOST_PANELS = 10
 
 
-def hubble_time(ensemble: Ensemble, ax: Axes | None = None) -> Axes:
+def hubble_time(ensemble: ModelSet, ax: Axes | None = None) -> Axes:
     """A histogram of the Hubble time, with H0 along the top. The 68 % interval is darker."""
     ensemble, ax = whole(ensemble), axes_or_new(ax)
     times = ensemble.hubble_time
@@ -67,7 +69,7 @@ def delay_histograms(
 ) -> NDArray[np.object_]:
     """A histogram of the delay between each two images. What the lens file states is orange."""
     lens = one_lens(lens)
-    number = lens._source_index(source)
+    number = lens.source_index(source)
     pairs = drawn_pairs(lens, number)
     if not pairs:
         raise SpecError(f"{lens.name}: that source has one image, and so no delays")
@@ -83,13 +85,17 @@ def delay_histograms(
         ax.xaxis.set_major_locator(round_locator(5))
         ax.set_yticks([])
         lines = [f"${_math(pair.days, fixed=pair.fixed)}$", *["measured"] * measured]
-        _corner_text(ax, "\n".join(lines + [f"{hidden:,} off the scale"] * bool(hidden)), pair.days)
-    which = f", source {literal(lens.spec.sources[number].name)}" * (len(lens.spec.sources) > 1)
+        _corner_text(
+            ax, "\n".join(lines + ([f"{hidden:,} off the scale"] if hidden else [])), pair.days
+        )
+    which = (
+        f", source {literal(lens.spec.sources[number].name)}" if len(lens.spec.sources) > 1 else ""
+    )
     panels[0].set_title(literal(lens.name, 24) + which, loc="left")
     return axes
 
 
-def drawn_pairs(lens: LensModels, source: int) -> list[ImagePair]:
+def drawn_pairs(lens: LensSet, source: int) -> list[ImagePair]:
     """Every pair, or where those are too many, each image with the first."""
     pairs = image_pairs(lens, source)
     first = [pair for pair in pairs if pair.earlier == pairs[0].earlier]
@@ -107,13 +113,13 @@ def steepness(lens: OneLens, ax: Axes | None = None) -> Axes:
     """Each model's Hubble time against the steepness of its map between the images."""
     lens, ax = one_lens(lens), axes_or_new(ax)
     shown = lens[spread_over(len(lens), _MOST_POINTS)]
-    _scatter_times(ax, shown.steepness, shown.hubble_time)
+    _scatter_times(ax, profiles.steepness(shown), shown.hubble_time)
     ax.set(xlabel=r"Steepness $s$ between the images, $\kappa \propto R^{-s}$")
     ax.set_title(literal(lens.name))
     return ax
 
 
-def trace(ensemble: Ensemble, ax: Axes | None = None) -> Axes:
+def trace(ensemble: ModelSet, ax: Axes | None = None) -> Axes:
     """Each model's Hubble time in turn, or its mass if that is fixed, and the running median."""
     ensemble, ax = whole(ensemble), axes_or_new(ax)
     fixed = is_constant(ensemble.hubble_time)
@@ -133,13 +139,13 @@ def trace(ensemble: Ensemble, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def whole(ensemble: Ensemble) -> Ensemble:
-    if not isinstance(ensemble, Ensemble):
+def whole(ensemble: ModelSet) -> ModelSet:
+    if not isinstance(ensemble, ModelSet):
         raise SpecError(f"this plot takes a whole ensemble, not {type(ensemble).__name__}")
     return ensemble
 
 
-def subject(ensemble: Ensemble) -> str:
+def subject(ensemble: ModelSet) -> str:
     names = ensemble.spec.lens_names
     return literal(names[0], 24) if len(names) == 1 else counted(len(names), "lens")
 

@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 
 from pixrs.analysis.lattice import field_of_view
 from pixrs.analysis.statistics import is_constant
-from pixrs.arrays import Floats
-from pixrs.ensemble import LensModels
-from pixrs.ensemble.selection import spread_over
+from pixrs.model.lens_set import LensSet
+from pixrs.model.selection import spread_over
 from pixrs.presentation.plots import sky
 from pixrs.presentation.plots.sky import OneLens, one_lens
 from pixrs.presentation.plots.style import (
@@ -28,7 +27,8 @@ from pixrs.presentation.plots.style import (
     panels_or_new,
     plain_log_ticks,
 )
-from pixrs.presentation.text import counted, figure
+from pixrs.support.arrays import Floats
+from pixrs.support.wording import counted, figure
 
 MASS_COLOURS = "magma"
 KAPPA_LABEL = r"Convergence $\kappa$"
@@ -41,7 +41,7 @@ _CONTOUR_RATIO = 2**0.5
 def mass_map(lens: OneLens, ax: Axes | None = None, *, model: int | None = None) -> Axes:
     """κ of the mean model or of one model. Contours step by √2, and the bold one is κ = 1."""
     lens = one_lens(lens)
-    kappa = lens._one(model).kappa[0]
+    kappa = lens.one(model).kappa[0]
     scale = mass_scale(lens, kappa)
     ax = sky.sky_axes(ax, lens.spec, field_of_view(lens.spec))
     shown = _pixels(ax, lens, kappa.clip(scale.vmin), MASS_COLOURS, scale)
@@ -72,7 +72,7 @@ def mass_uncertainty(lens: OneLens, ax: Axes | None = None, *, relative: bool = 
 def pixel_grid(lens: OneLens, ax: Axes | None = None) -> Axes:
     """The pixels, with every other ring shaded, the map radius and the images."""
     lens = one_lens(lens)
-    grid, spec = lens._unknowns.grid, lens.spec
+    grid, spec = lens.unknowns.grid, lens.spec
     ax = sky.sky_axes(ax, spec, field_of_view(spec))
     centres = np.argwhere(grid.on_map)[:, None, ::-1] - grid.pixrad
     corners = centres + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
@@ -119,9 +119,9 @@ def gallery_layout(count: int) -> tuple[int, int, Size]:
     return rows, columns, (1.5 * columns + 1.1, 1.62 * rows + 0.4)
 
 
-def mass_scale(lens: LensModels, kappa: Floats) -> LogNorm:
+def mass_scale(lens: LensSet, kappa: Floats) -> LogNorm:
     """A logarithmic scale for these maps, which neither a cusp nor a few empty pixels stretch."""
-    values = kappa[..., lens._unknowns.grid.on_map]
+    values = kappa[..., lens.unknowns.grid.on_map]
     low, bright = np.percentile(values, [2, 99])
     high = max(min(values.max(), 2.5 * bright), 1e-3)
     return LogNorm(float(np.clip(low, high / _DEEPEST, high / 2)), high)
@@ -131,13 +131,13 @@ def _beyond(kappa: Floats, scale: LogNorm) -> Literal["min", "both"]:
     return "both" if scale(kappa.max()) > 1 + 1e-9 else "min"
 
 
-def _pixel_axis(lens: LensModels) -> Floats:
+def _pixel_axis(lens: LensSet) -> Floats:
     return np.arange(-lens.spec.pixrad, lens.spec.pixrad + 1, dtype=float) * lens.pixel_size
 
 
-def _pixels(ax: Axes, lens: LensModels, values: Floats, colours: str, norm: Normalize) -> AxesImage:
+def _pixels(ax: Axes, lens: LensSet, values: Floats, colours: str, norm: Normalize) -> AxesImage:
     return ax.imshow(
-        np.ma.masked_array(values, ~lens._unknowns.grid.on_map),
+        np.ma.masked_array(values, ~lens.unknowns.grid.on_map),
         colours,
         norm,
         origin="lower",
@@ -146,11 +146,11 @@ def _pixels(ax: Axes, lens: LensModels, values: Floats, colours: str, norm: Norm
     )
 
 
-def _log_contours(ax: Axes, lens: LensModels, kappa: Floats, highest: float) -> None:
+def _log_contours(ax: Axes, lens: LensSet, kappa: Floats, highest: float) -> None:
     """Contours of the map with its steps rounded off, which stop short of the rim."""
     from scipy import ndimage
 
-    on_map, pixrad = lens._unknowns.grid.on_map, lens.spec.pixrad
+    on_map, pixrad = lens.unknowns.grid.on_map, lens.spec.pixrad
     nearest = ndimage.distance_transform_edt(~on_map, return_distances=False, return_indices=True)
     steps = np.log(kappa[tuple(nearest)]) / np.log(_CONTOUR_RATIO)
     side = np.linspace(-pixrad, pixrad, 161)

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pixrs.analysis.statistics import is_constant
-from pixrs.errors import SpecError
 from pixrs.presentation.plots.sky import OneLens, one_lens
 from pixrs.presentation.plots.style import ACCENT, GREY, MAIN, axes_or_new, literal, plain_log_ticks
-from pixrs.presentation.text import figure
+from pixrs.support.errors import SpecError
+from pixrs.support.wording import figure
 
 Profile = Literal["kappa_profile", "mean_kappa", "surface_density", "enclosed_mass"]
 

@@ -10,13 +10,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from pixrs.analysis.images import bright_extras, find_images
-from pixrs.arrays import Floats
-from pixrs.ensemble import Ensemble, LensModels
-from pixrs.errors import SpecError
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
 from pixrs.presentation.plots.style import COLOURS, INK, MAP, axes_or_new, literal, round_locator
-from pixrs.spec import ResolvedLens
+from pixrs.specification import ResolvedLens
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
-OneLens = LensModels | Ensemble
+OneLens = LensSet | ModelSet
 """A lens's models, or an ensemble that has only one lens."""
 
 # Shape and size, which is set so that all look equally heavy.
@@ -34,10 +35,10 @@ _MARKS = 5  # Their height in the stack of things drawn.
 HALO = [withStroke(linewidth=1.6, foreground="white")]
 
 
-def one_lens(subject: OneLens) -> LensModels:
-    if isinstance(subject, LensModels):
+def one_lens(subject: OneLens) -> LensSet:
+    if isinstance(subject, LensSet):
         return subject
-    if not isinstance(subject, Ensemble):
+    if not isinstance(subject, ModelSet):
         raise SpecError(f"expected an ensemble or one of its lenses, not {type(subject).__name__}")
     if len(subject.lenses) > 1:
         names = subject.spec.lens_names
@@ -45,9 +46,7 @@ def one_lens(subject: OneLens) -> LensModels:
     return subject.lenses[0]
 
 
-def set_title(
-    ax: Axes, lens: LensModels, model: int | None = None, source: int | None = None
-) -> None:
+def set_title(ax: Axes, lens: LensSet, model: int | None = None, source: int | None = None) -> None:
     """The lens's name, the source if there are several, and the model unless it is the mean."""
     parts = [literal(lens.name)]
     if source is not None and len(lens.spec.sources) > 1:
@@ -104,13 +103,13 @@ def mark_images(
         if _mark(ax, points, kind, INK, "white", scale):
             keys[kind] = _key(kind, kind, INK, "white")
     if not small:
-        prefixes = [f"{each.name}." * (len(sources) > 1) for each in sources]
+        prefixes = [f"{each.name}." if len(sources) > 1 else "" for each in sources]
         names = [p + name for p, s in zip(prefixes, sources, strict=True) for name in s.image_names]
         _name_points(ax, names, np.concatenate([each.positions for each in sources]))
     return list(keys.values())
 
 
-def mark_extra_images(ax: Axes, model: LensModels, source: int) -> list[Line2D]:
+def mark_extra_images(ax: Axes, model: LensSet, source: int) -> list[Line2D]:
     """Mark the bright images that one model makes, but that the lens file does not list."""
     found = find_images(model, source)
     bright = bright_extras(model, source, found)

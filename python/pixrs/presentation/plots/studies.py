@@ -7,10 +7,9 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
+from pixrs.analysis.shifts import CLEAR
 from pixrs.presentation.plots import style
 from pixrs.presentation.plots.style import ACCENT, GREY, INK, MAIN, PALE, Size, axes_or_new, literal
-from pixrs.studies.mocks.galaxies import BOTH
-from pixrs.studies.refits import CLEAR
 
 Plot = Callable[[pl.DataFrame, Axes], Axes]
 
@@ -94,7 +93,7 @@ def calibration(frame: pl.DataFrame, ax: Axes | None = None) -> Axes:
     """Each mock sample's median, 68 % and 95 % intervals, from `pixrs.calibrate`."""
     ax = axes_or_new(ax)
     start = 1
-    families = frame.filter(pl.col("family") != BOTH)
+    families = frame.head(max(len(frame) - 1, 1))  # The last of several rows sums them up.
     for row, colour in zip(families.to_dicts(), style.COLOURS, strict=False):
         fits = pl.DataFrame(row["trials"], infer_schema_length=None).drop_nulls("h0").sort("h0")
         places = start + np.arange(len(fits))

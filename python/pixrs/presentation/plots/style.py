@@ -15,10 +15,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
-from pixrs.arrays import Floats
-from pixrs.atomic import atomic_write, check_writable
-from pixrs.errors import SpecError
-from pixrs.presentation.text import printable
+from pixrs.support.arrays import Floats
+from pixrs.support.atomic import atomic_write, check_writable
+from pixrs.support.errors import SpecError
+from pixrs.support.wording import printable
 
 Size = tuple[float, float]
 

@@ -13,11 +13,11 @@ from matplotlib.ticker import MaxNLocator
 from pixrs.analysis.arrival import arrival_radius, arrival_times, saddle_contours
 from pixrs.analysis.critical import CriticalCurves
 from pixrs.analysis.lattice import Lattice, field_of_view
-from pixrs.arrays import Floats
-from pixrs.ensemble.fields import SourceKey
+from pixrs.model.fields import SourceKey
 from pixrs.presentation.plots import sky
 from pixrs.presentation.plots.sky import OneLens, one_lens
 from pixrs.presentation.plots.style import INK, literal, plain_log_ticks, round_ticks
+from pixrs.support.arrays import Floats
 
 _ACROSS = 200
 _CONTOURS = 16
@@ -31,7 +31,7 @@ def arrival_surface(
 ) -> Axes:
     """The arrival time of the mean model or of one model, with the contours through saddles."""
     lens = one_lens(lens)
-    one, number = lens._one(model), lens._source_index(source)
+    one, number = lens.one(model), lens.source_index(source)
     radius = arrival_radius(one, number)
     lattice = Lattice(one, _ACROSS, 1.03 * radius)
     days = arrival_times(lattice, one, number)
@@ -61,7 +61,7 @@ def potential(
 ) -> Axes:
     """The lensing potential of the mean model or of one model, from its value at the centre."""
     lens = one_lens(lens)
-    one, number = lens._one(model), lens._source_index(source)
+    one, number = lens.one(model), lens.source_index(source)
     lattice = Lattice(one, _ACROSS)
     psi = lattice.field("potential", one, number)[0, 0] - one.potential(0, 0, number)
     low, high = np.percentile(psi, [0.05, 100])  # A point mass has no bottom.
@@ -79,7 +79,7 @@ def magnification(
 ) -> Axes:
     """|μ| of the mean model or of one model, with critical curves, caustics and the source."""
     lens = one_lens(lens)
-    one, number = lens._one(model), lens._source_index(source)
+    one, number = lens.one(model), lens.source_index(source)
     critical = CriticalCurves(one, number)
     faintest, brightest = _MAGNIFICATIONS
     size = 1 / abs(critical.inverse_magnification).clip(1 / brightest, 1 / faintest)

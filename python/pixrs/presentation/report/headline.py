@@ -2,13 +2,13 @@
 
 from pixrs.analysis.result import Result
 from pixrs.analysis.statistics import is_constant
-from pixrs.ensemble import Ensemble
+from pixrs.model.model_set import ModelSet
 from pixrs.presentation.report.markup import Markup, prose, tag
 from pixrs.presentation.report.tables import hubble_table
 from pixrs.presentation.summary import hubble_caveat
 
 
-def hubble_parts(ensemble: Ensemble, result: Result) -> list[Markup]:
+def hubble_parts(ensemble: ModelSet, result: Result) -> list[Markup]:
     """The figures for H0, and what they depend on."""
     figures = [] if is_constant(ensemble.hubble_time) else [hubble_table(result)]
     return [*figures, tag("p", prose(hubble_caveat(ensemble, result)))]

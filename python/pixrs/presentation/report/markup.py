@@ -5,7 +5,7 @@ import html
 import re
 from collections.abc import Iterable, Sequence
 
-from pixrs.presentation.text import printable
+from pixrs.support.wording import printable
 
 _CELL = "padding:.15em .6em;text-align:"  # Inline, since a notebook has no style sheet of ours.
 

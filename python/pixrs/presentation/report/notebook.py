@@ -3,17 +3,18 @@
 from collections.abc import Iterable
 
 from pixrs.analysis.result import Result
-from pixrs.ensemble import Ensemble, LensModels
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
 from pixrs.presentation.plots.catalogue import Plate, ensemble_plates, lens_plates, source_plates
 from pixrs.presentation.report import tables
 from pixrs.presentation.report.figures import ESSENTIAL, drawn
+from pixrs.presentation.report.headline import hubble_parts, remarks
 from pixrs.presentation.report.markup import Markup, tag
-from pixrs.presentation.report.result import hubble_parts, remarks
 from pixrs.presentation.summary import title
-from pixrs.presentation.text import counted
+from pixrs.support.wording import counted
 
 
-def ensemble_html(ensemble: Ensemble) -> str:
+def ensemble_html(ensemble: ModelSet) -> str:
     result, (subject, origin) = Result.of(ensemble), title(ensemble)
     maps = lens_plates(ensemble.lenses[0]) if len(ensemble.lenses) == 1 else ()
     return _cell(
@@ -25,7 +26,7 @@ def ensemble_html(ensemble: Ensemble) -> str:
     )
 
 
-def lens_html(lens: LensModels) -> str:
+def lens_html(lens: LensSet) -> str:
     plates = [*lens_plates(lens), *source_plates(lens, 0)]
     return _cell(
         tag("p", tag("b", lens.name), f": {counted(len(lens), 'model')}"),

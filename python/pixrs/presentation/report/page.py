@@ -9,21 +9,23 @@ from pixrs import _core
 from pixrs.analysis.images import BRIGHT, FoundImages, extra_image_share, find_images
 from pixrs.analysis.result import Result
 from pixrs.analysis.statistics import is_constant
-from pixrs.atomic import atomic_write, check_writable
-from pixrs.ensemble import Ensemble, LensModels
-from pixrs.ensemble.selection import spread_over
-from pixrs.errors import SpecError
+from pixrs.formats.lens_json import format_spec
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
+from pixrs.model.selection import spread_over
 from pixrs.presentation.intervals import plus_minus
 from pixrs.presentation.plots.catalogue import ensemble_plates, lens_plates, source_plates
-from pixrs.presentation.progress import progress_bar
+from pixrs.presentation.progress_bars import progress_bar
 from pixrs.presentation.report import tables
 from pixrs.presentation.report.figures import ESSENTIAL, captioned
+from pixrs.presentation.report.headline import hubble_parts, remarks
 from pixrs.presentation.report.markup import Markup, encoded, join, prose, table, tag
-from pixrs.presentation.report.result import hubble_parts, remarks
 from pixrs.presentation.report.viewer import palette, viewer
 from pixrs.presentation.summary import diagnostics, title
-from pixrs.presentation.text import counted, figure
-from pixrs.spec import ResolvedLens, format_spec
+from pixrs.specification import ResolvedLens
+from pixrs.support.atomic import atomic_write, check_writable
+from pixrs.support.errors import SpecError
+from pixrs.support.wording import counted, figure
 
 # Tables and figures use every model. The viewer and the search for images use no more than this.
 _MOST_SINGLE_MODELS = 200
@@ -31,7 +33,7 @@ _MOST_SINGLE_MODELS = 200
 _MOST_IN_FULL = 4
 
 
-def write_report(ensemble: Ensemble, path: Path, *, progress: bool = False) -> None:
+def write_report(ensemble: ModelSet, path: Path, *, progress: bool = False) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise SpecError(f"a report is an HTML page; end {path} in .html")
     check_writable(path)
@@ -42,7 +44,7 @@ def write_report(ensemble: Ensemble, path: Path, *, progress: bool = False) -> N
         file.write(page.encode())
 
 
-def _page(ensemble: Ensemble, advance: Callable[[int], None]) -> str:
+def _page(ensemble: ModelSet, advance: Callable[[int], None]) -> str:
     brief = sum(len(lens.sources) for lens in ensemble.spec.lenses) > _MOST_IN_FULL
     sections = {"result": ("Result", _result(ensemble))}
     advance(1)
@@ -81,7 +83,7 @@ def _page(ensemble: Ensemble, advance: Callable[[int], None]) -> str:
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
 
 
-def _result(ensemble: Ensemble) -> Markup:
+def _result(ensemble: ModelSet) -> Markup:
     result, headline = Result.of(ensemble), []
     if result.h0_is == "measured" and not is_constant(ensemble.hubble_time):
         median, plus, minus = plus_minus(result.h0)
@@ -102,7 +104,7 @@ def _result(ensemble: Ensemble) -> Markup:
     )
 
 
-def _lens(lens: LensModels, advance: Callable[[int], None], *, brief: bool) -> Markup:
+def _lens(lens: LensSet, advance: Callable[[int], None], *, brief: bool) -> Markup:
     plates = [*lens_plates(lens), *source_plates(lens, 0)]
     figures = captioned(plates, brief=brief)
     beside, below = figures[: len(ESSENTIAL)], figures[len(ESSENTIAL) :]
@@ -133,7 +135,7 @@ def _settings(lens: ResolvedLens) -> str:
     )
 
 
-def _source(lens: LensModels, number: int, extra_images: str, figures: list[Markup]) -> Markup:
+def _source(lens: LensSet, number: int, extra_images: str, figures: list[Markup]) -> Markup:
     source = lens.spec.sources[number]
     name = "Images" if len(lens.spec.sources) == 1 else f"Images of source {source.name}"
     listed = tables.images_table(lens, number), tables.delays_table(lens, number)
@@ -147,7 +149,7 @@ def _source(lens: LensModels, number: int, extra_images: str, figures: list[Mark
     )
 
 
-def _extra_images(lens: LensModels, source: int, found: FoundImages) -> str:
+def _extra_images(lens: LensSet, source: int, found: FoundImages) -> str:
     count = round(extra_image_share(lens, source, found) * len(lens))
     return (
         f"In {count:,} of {counted(len(lens), 'model')} ({100 * count / len(lens):.0f} %) there "
@@ -156,7 +158,7 @@ def _extra_images(lens: LensModels, source: int, found: FoundImages) -> str:
     )
 
 
-def _input(ensemble: Ensemble) -> Markup:
+def _input(ensemble: ModelSet) -> Markup:
     version = ensemble.run.version
     sampled = f"pixrs {version}, with seed {ensemble.seed}" if version else "PixeLens"
     return join(

@@ -2,15 +2,17 @@
 
 import math
 
+from pixrs.analysis import profiles, shape
 from pixrs.analysis.pairs import ImagePair, image_pairs
 from pixrs.analysis.quantities import mass_quantities
 from pixrs.analysis.result import Result
 from pixrs.analysis.statistics import Estimate, is_constant
-from pixrs.arrays import Floats
-from pixrs.ensemble import Ensemble, LensModels
+from pixrs.model.lens_set import LensSet
+from pixrs.model.model_set import ModelSet
 from pixrs.presentation.intervals import exact, median_and_range
 from pixrs.presentation.report.markup import Markup, join, table, tag
 from pixrs.presentation.summary import estimate_row
+from pixrs.support.arrays import Floats
 
 SPREAD = ["median", "68 % interval"]
 _SIGNS = {"arcsec": "″", "deg": "°"}
@@ -24,7 +26,7 @@ def hubble_table(result: Result) -> Markup:
     return table(["", "median", "peak", SPREAD[1]], rows)
 
 
-def lenses_table(ensemble: Ensemble) -> Markup:
+def lenses_table(ensemble: ModelSet) -> Markup:
     """A row for each lens."""
     headers = ["lens", "z", "images", "delays", "pixrad", "Einstein radius (″)", "steepness"]
     headers += ["κ between the images", "ellipticity"]
@@ -35,14 +37,22 @@ def lenses_table(ensemble: Ensemble) -> Markup:
             str(sum(len(source.images) for source in lens.spec.sources)),
             str(sum(len(source.delays) for source in lens.spec.sources)),
             str(lens.spec.pixrad),
-            *map(_briefly, (lens.theta_E, lens.steepness, lens.annulus_density, lens.ellipticity)),
+            *map(
+                _briefly,
+                (
+                    profiles.theta_e(lens),
+                    profiles.steepness(lens),
+                    profiles.annulus_density(lens),
+                    shape.ellipticity(lens),
+                ),
+            ),
         ]
         for lens in ensemble.lenses
     ]
     return table(headers, rows)
 
 
-def mass_table(lens: LensModels) -> Markup:
+def mass_table(lens: LensSet) -> Markup:
     rows = []
     for quantity in mass_quantities(lens):
         values, unit = quantity.values, join(_SIGNS.get(quantity.unit, quantity.unit))
@@ -54,7 +64,7 @@ def mass_table(lens: LensModels) -> Markup:
     return table(["", *SPREAD], rows)
 
 
-def images_table(lens: LensModels, source: int) -> Markup:
+def images_table(lens: LensSet, source: int) -> Markup:
     images = lens.spec.sources[source].images
     rows = [
         [image.name, image.parity, f"{image.x:z.3f}", f"{image.y:z.3f}", *spread(magnification)]
@@ -63,7 +73,7 @@ def images_table(lens: LensModels, source: int) -> Markup:
     return table(["image", "parity", "x (″)", "y (″)", "median μ", SPREAD[1]], rows, left=2)
 
 
-def delays_table(lens: LensModels, source: int) -> Markup:
+def delays_table(lens: LensSet, source: int) -> Markup:
     rows = [
         [f"{pair.earlier} → {pair.later}", _stated(pair), *spread(pair.days, fixed=pair.fixed)]
         for pair in image_pairs(lens, source)
@@ -87,5 +97,7 @@ def _stated(pair: ImagePair) -> str:
         return ""
     low, high = pair.stated.low, pair.stated.high
     if math.isinf(low) or math.isinf(high):
-        return f"≥ {low:g}" if math.isfinite(low) else f"≤ {high:g}" * math.isfinite(high)
+        return (
+            f"≥ {low:g}" if math.isfinite(low) else (f"≤ {high:g}" if math.isfinite(high) else "")
+        )
     return f"{low:g}" if pair.stated.exact else f"{low:g} to {high:g}"

@@ -7,16 +7,17 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.path import Path
 
+from pixrs.analysis import profiles, shape
 from pixrs.analysis.arrival import arrival_radius, arrival_times, saddle_contours
 from pixrs.analysis.images import FoundImages, bright_extras
 from pixrs.analysis.lattice import Lattice, field_of_view
 from pixrs.analysis.pairs import image_pairs
-from pixrs.arrays import Floats, Ints
-from pixrs.ensemble import LensModels
-from pixrs.ensemble.selection import batches
+from pixrs.model.lens_set import LensSet
+from pixrs.model.selection import batches
 from pixrs.presentation.plots.maps import MASS_COLOURS, mass_scale
 from pixrs.presentation.report.markup import Markup, encoded, table, tag
-from pixrs.presentation.text import figure, printable
+from pixrs.support.arrays import Floats, Ints
+from pixrs.support.wording import figure, printable
 
 _HALF = 300  # A panel runs from −300 to 300 in its own units.
 _ACROSS = 80
@@ -34,12 +35,12 @@ def palette() -> str:
     return encoded(bytes(4) + colours.tobytes())
 
 
-def viewer(lens: LensModels, numbers: Ints, found: list[FoundImages]) -> Markup:
+def viewer(lens: LensSet, numbers: Ints, found: list[FoundImages]) -> Markup:
     """`numbers` are these models' places in the ensemble; `found` has each source's images."""
     spec, scale = lens.spec, mass_scale(lens, lens.kappa)
     low, high = np.asarray(scale.inverse([0, 1])).tolist()
     depth = np.log(lens.kappa.clip(low, high) / low) / np.log(high / low)
-    shades = (1 + np.rint(254 * depth)) * lens._unknowns.grid.on_map
+    shades = (1 + np.rint(254 * depth)) * lens.unknowns.grid.on_map
     mean = lens.mean()
     panels = [_Panel(1.1 * arrival_radius(mean, source)) for source in range(len(found))]
     facts = _facts(lens)
@@ -104,7 +105,7 @@ class _Panel:
         steps = " ".join(map(str, np.diff(corners, axis=0).ravel().tolist()))
         return f"M{x} {y}l{steps}z".replace(" -", "-") if steps else ""
 
-    def images(self, lens: LensModels, source: int, *, named: bool) -> Markup:
+    def images(self, lens: LensSet, source: int, *, named: bool) -> Markup:
         listed, parts = lens.spec.sources[source], []
         for image, point in zip(listed.images, listed.positions, strict=True):
             parts.append(tag("path", d=self.mark(point, image.parity), class_="image"))
@@ -120,9 +121,7 @@ class _Panel:
         return tag("g", bar, tag("text", f"{arcsec:g}″", x=left + length // 2, y=bottom - 16))
 
 
-def _frames(
-    lens: LensModels, source: int, panel: _Panel, found: FoundImages
-) -> dict[str, list[str]]:
+def _frames(lens: LensSet, source: int, panel: _Panel, found: FoundImages) -> dict[str, list[str]]:
     """For each model, the paths of one source's panel."""
     lattice = Lattice(lens, _ACROSS, 1.03 * panel.radius)
     contours = []
@@ -138,14 +137,14 @@ def _frames(
     return {"contours": contours, "extras": extras, "source": stars}
 
 
-def _facts(lens: LensModels) -> list[tuple[str, Floats]]:
+def _facts(lens: LensSet) -> list[tuple[str, Floats]]:
     facts = [
         ("H₀ (km/s/Mpc)", lens.h0),
         ("Hubble time (Gyr)", lens.hubble_time),
-        ("Einstein radius (″)", lens.theta_E),
-        ("Steepness", lens.steepness),
-        ("Mean κ between the images", lens.annulus_density),
-        ("Ellipticity", lens.ellipticity),
+        ("Einstein radius (″)", profiles.theta_e(lens)),
+        ("Steepness", profiles.steepness(lens)),
+        ("Mean κ between the images", profiles.annulus_density(lens)),
+        ("Ellipticity", shape.ellipticity(lens)),
     ]
     if lens.spec.shear:
         facts.append(("Shear strength", lens.gamma_ext))
@@ -160,7 +159,7 @@ def _printed(values: Floats) -> list[str]:
     return [figure(value, spread / 10) for value in values.tolist()]
 
 
-def _controls(lens: LensModels) -> Markup:
+def _controls(lens: LensSet) -> Markup:
     options = (tag("option", f"source {source.name}") for source in lens.spec.sources)
     hidden = {"hidden": ""} if len(lens.spec.sources) == 1 else {}
     return tag(

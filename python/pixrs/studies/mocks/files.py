@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from pixrs.atomic import atomic_write, check_writable
-from pixrs.errors import SpecError
-from pixrs.presentation.progress import progress_bar
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, Cosmology, Spec, write_spec
-from pixrs.spec.limits import MAX_LENSES, MAX_SEED
+from pixrs.formats.lens_json import write_spec
+from pixrs.presentation.progress_bars import progress_bar
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, Cosmology, Spec
+from pixrs.specification.limits import MAX_LENSES, MAX_SEED
 from pixrs.studies.arguments import check_count, check_number
 from pixrs.studies.mocks.galaxies import BOTH, REAL_SLOPE, Population, families
 from pixrs.studies.mocks.systems import TRUE_H0, Noise, System, check_h0, draw_system, observe
+from pixrs.support.atomic import atomic_write, check_writable
+from pixrs.support.errors import SpecError
 
 _NOTE = "Mock lenses, made by pixrs mock."
 _COMPOSITE_ONLY = ["stellar_fraction", "effective_radius", "halo_scale_radius"]

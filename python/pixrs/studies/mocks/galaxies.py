@@ -10,10 +10,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.random import Generator
 
-from pixrs.arrays import Floats
-from pixrs.errors import SpecError
-from pixrs.presentation.extras import require
 from pixrs.studies.arguments import check_number
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
+from pixrs.support.extras import require
 
 FAMILIES = ("power-law", "composite")
 BOTH = "both"

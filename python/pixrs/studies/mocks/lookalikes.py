@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pixrs.arrays import Floats
-from pixrs.errors import SpecError
-from pixrs.spec import Delay, Lens, ResolvedLens, ResolvedSource, ResolvedSpec, Source
-from pixrs.spec.presets import PRESETS
+from pixrs.specification import Delay, Lens, ResolvedLens, ResolvedSource, ResolvedSpec, Source
+from pixrs.specification.presets import PRESETS
 from pixrs.studies.mocks.galaxies import Galaxy, Population, draw_galaxy
-from pixrs.studies.mocks.images import Images, closest_pair
 from pixrs.studies.mocks.systems import GALAXY_ATTEMPTS, System, draw_images, image_at
+from pixrs.studies.mocks.valley import Images, closest_pair
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
 # Keys that tell of one real galaxy, and would be false of a mock.
 _LENS_FACTS = (
@@ -34,11 +34,15 @@ def omissions(spec: ResolvedSpec) -> Iterator[str]:
     """What the mocks of these lenses lack, in sentences."""
     for lens in spec.lenses:
         keys = [key for key in _LENS_FACTS if getattr(lens, key)]
-        keys += ["annulus_density"] * (lens.priors.annulus_density is not None)
-        keys += ["sources' position boxes"] * any(s.position for s in lens.sources)
+        keys += ["annulus_density"] if lens.priors.annulus_density is not None else []
+        keys += ["sources' position boxes"] if any(s.position for s in lens.sources) else []
         images = [image for source in lens.sources for image in source.images]
-        keys += ["images' own elongation limits"] * any(i.elongation is not None for i in images)
-        keys += ["central images"] * any(image.parity == "max" for image in images)
+        keys += (
+            ["images' own elongation limits"]
+            if any(i.elongation is not None for i in images)
+            else []
+        )
+        keys += ["central images"] if any(image.parity == "max" for image in images) else []
         if keys:
             yield f"{lens.name}: its mocks are fitted without its {', '.join(keys)}."
         if not lens.symmetric:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from pixrs.arrays import Floats
-from pixrs.errors import SpecError
-from pixrs.spec import H0_TIMES_HUBBLE_TIME, Cosmology, Delay, Image, Lens, Source
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, Cosmology, Delay, Image, Lens, Source
 from pixrs.studies.arguments import check_number
 from pixrs.studies.mocks.galaxies import Galaxy, Population, Profiles, draw_galaxy
-from pixrs.studies.mocks.images import Images, candidates, refine
+from pixrs.studies.mocks.valley import Images, candidates, refine
+from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
 
 TRUE_H0 = 70.0
 GALAXY_ATTEMPTS = 100

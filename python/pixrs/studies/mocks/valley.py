@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from pixrs.arrays import Floats
-from pixrs.spec import Parity
+from pixrs.specification import Parity
 from pixrs.studies.mocks.galaxies import Profiles
+from pixrs.support.arrays import Floats
 
 # An image nearer the centre than the first radius would be lost in the galaxy's light.
 _RADII = np.geomspace(0.15, 3.0, 24)

@@ -1,0 +1,24 @@
+"""From what a user passes to a problem that is ready to sample."""
+
+import os
+
+from pixrs.constraints.problem import Problem
+from pixrs.formats.specs import read_spec
+from pixrs.specification import Spec, resolve
+from pixrs.specification.defaults import overruled
+from pixrs.support.errors import SpecError
+
+SpecLike = Spec | str | os.PathLike[str]
+
+
+def prepare(spec: SpecLike, **overrides: object) -> Problem:
+    """The problem of a spec or a lens file, with any top-level keys that are not None replaced."""
+    if isinstance(spec, str | os.PathLike):
+        spec = read_spec(spec)
+    if not isinstance(spec, Spec):
+        raise SpecError(f"expected a Spec or the path of a lens file, not {type(spec).__name__}")
+    if changes := {key: value for key, value in overrides.items() if value is not None}:
+        spec = spec.replace(**changes)
+    if "preset" in changes and (warnings := tuple(overruled(spec))):
+        spec = Spec.derived(spec, caveats=spec.caveats + warnings)
+    return Problem(resolve(spec))

@@ -1,0 +1,1 @@
+"""The files that pixrs reads and writes, each in a module that `registry` lists."""

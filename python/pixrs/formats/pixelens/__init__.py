@@ -1,0 +1,1 @@
+"""PixeLens's input and state files."""

@@ -1,0 +1,44 @@
+"""What every kind of mass can do."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from pixrs.support.arrays import Floats
+
+_ANGLES = (np.arange(360) + 0.5) * np.pi / 180
+_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+
+class Component(ABC):
+    """Mass whose potential is linear in its n unknowns. `points` is (P, 2)."""
+
+    description: str
+    """What messages call it."""
+
+    @abstractmethod
+    def __len__(self) -> int:
+        """n."""
+
+    @abstractmethod
+    def potential(self, points: Floats) -> Floats:
+        """(P, n)."""
+
+    @abstractmethod
+    def deflection(self, points: Floats) -> Floats:
+        """(2, P, n), for x and y."""
+
+    @abstractmethod
+    def hessian(self, points: Floats) -> Floats:
+        """(3, P, n), for xx, xy and yy."""
+
+    def ring_kappa(self, radii: Floats) -> Floats:
+        """(radii, n): the mean κ round each circle about the origin."""
+        rings = (self.hessian(radius * _CIRCLE) for radius in radii)
+        return np.array([(xx + yy).mean(axis=0) / 2 for xx, _, yy in rings])
+
+    def mean_kappa(self, radii: Floats) -> Floats:
+        """(radii, n): the mean κ within each circle: by Gauss, its outward deflection over R."""
+        outward = [np.einsum("kpn,pk->n", self.deflection(r * _CIRCLE), _CIRCLE) for r in radii]
+        means: Floats = np.array(outward) / (len(_CIRCLE) * radii[:, None])
+        return means

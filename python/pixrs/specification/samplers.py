@@ -1,0 +1,19 @@
+"""The table of samplers. Each is run by the module of `pixrs.fitting.samplers` that it names."""
+
+from typing import NamedTuple
+
+
+class SamplerEntry(NamedTuple):
+    module: str
+    title: str
+    """What a report calls it."""
+    spellings: str = ""
+    """Other names that a lens file may use, between bars."""
+    on_polytope: bool = True
+    """Whether it samples the models that meet linear constraints."""
+
+
+SAMPLERS = {
+    "S": SamplerEntry("vertices", "Algorithm S", "algorithm_s|algorithms|vertex|pixelens"),
+    "uniform": SamplerEntry("billiards", "the uniform sampler", "glass|uniform_walk"),
+}
