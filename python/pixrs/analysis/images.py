@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from pixrs.analysis.lattice import Lattice
 from pixrs.model.lens_set import LensSet
 from pixrs.model.selection import batches
+from pixrs.specification.distributions import law
 from pixrs.support.arrays import Bools, Floats, Ints
 
 UNOBSERVED = -1
@@ -202,7 +203,7 @@ def _guesses(
     # The lattice is too small for far images, and too coarse for those close to a compact mass.
     webs = [_web(0.0, 0.0, 0.95 * edge, 8 * edge)]
     for mass in (*lens.spec.point_masses, *lens.spec.isothermal_spheres):
-        outer = 2 * max(mass.einstein_radius[1], lattice.step)
+        outer = 2 * max(law(mass.einstein_radius).walls[1], lattice.step)
         webs.append(_web(mass.x, mass.y, 1e-3 * outer, outer))
     operators = [lens.unknowns.deflection(web.reshape(2, -1).T).mT for web in webs]
     for rows in batches(len(lens), 10 * len(lattice.axis) ** 2):

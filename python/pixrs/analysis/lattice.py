@@ -45,7 +45,7 @@ class Lattice:
         self, lens: LensSet, across: int, radius: float | None = None, *, smooth: bool = False
     ) -> None:
         self._unknowns = lens.unknowns
-        self._smooth = smooth
+        self._smooth = smooth and not lens.spec.bilinear
         radius = radius or field_of_view(lens.spec)
         self._fineness = max(3, math.ceil(across * lens.pixel_size / (2 * radius))) | 1
         self.step = lens.pixel_size / self._fineness
@@ -100,7 +100,7 @@ class Lattice:
         grid, rim = self._unknowns.grid, self._smooth * (self._fineness // 2)
         reach = self._reach + grid.pixrad * self._fineness + rim
         side = np.arange(-reach, reach + 1) * self.step
-        pixel = Pixels(Grid(0, grid.pixel_size, symmetric=False))
+        pixel = Pixels(Grid(0, grid.pixel_size, symmetric=False, bilinear=grid.bilinear))
         kernel: Floats = getattr(pixel, name)(_rows(np.array(np.meshgrid(side, side))))
         kernel = kernel.reshape(-1, len(side), len(side))
         for axis in (1, 2) if self._smooth else ():

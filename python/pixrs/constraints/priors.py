@@ -14,6 +14,7 @@ from pixrs.model.grid import OFF_MAP, Grid
 from pixrs.model.unknowns import Unknowns, annulus_weights
 from pixrs.specification import ResolvedLens, bounds
 from pixrs.specification.cosmology import RADIANS_PER_ARCSEC, SPEED_OF_LIGHT
+from pixrs.specification.distributions import law
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import SpecError
 
@@ -135,7 +136,7 @@ def velocity_dispersion(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Cons
     last_ring = int(measured.radius / grid.pixel_size)
     if last_ring > lens.pixrad:
         raise _off_the_map(lens, "velocity_dispersion", f"its radius of {measured.radius:g} arcsec")
-    ratio = unknowns.spec.cosmology.distance_ratio(lens.z_lens, lens.sources[0].z)
+    ratio = unknowns.spec.cosmology.distance_ratio(lens.z_lens, lens.z_reference)
     speeds = np.array(measured.km_s) / SPEED_OF_LIGHT
     # The 1.5 turns the dispersion of the stars into that of the mass.
     einstein_radii = 1.5 * 4 * np.pi * speeds**2 / ratio / RADIANS_PER_ARCSEC
@@ -183,13 +184,18 @@ def shear(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
 @prior
 def external_masses(lens: ResolvedLens, unknowns: Unknowns) -> Iterator[Constraint]:
     if lens.point_masses:
-        low, high = np.pi * np.array([m.einstein_radius for m in lens.point_masses]).T ** 2
+        low, high = (
+            np.pi
+            * np.array([law(m.einstein_radius).walls for m in lens.point_masses]).T.clip(0) ** 2
+        )
         yield Constraint("point_masses", Bounds(unknowns.point_masses, low, high))
     if lens.isothermal_spheres:
-        low, high = np.array([m.einstein_radius for m in lens.isothermal_spheres]).T
+        low, high = np.array(
+            [law(m.einstein_radius).walls for m in lens.isothermal_spheres]
+        ).T.clip(0)
         yield Constraint("isothermal_spheres", Bounds(unknowns.isothermal_spheres, low, high))
     if lens.external_convergence:
-        limits = Bounds(unknowns.external_convergence, *lens.external_convergence)
+        limits = Bounds(unknowns.external_convergence, *law(lens.external_convergence).walls)
         yield Constraint("external_convergence", limits)
 
 

@@ -7,8 +7,9 @@ from pixrs.formats.lens_json import is_json, write_spec
 from pixrs.formats.registry import spec_reader
 from pixrs.formats.specs import spec_in
 from pixrs.formats.tables.reading import Conversion, convert_table
+from pixrs.specification.arrival_order import with_orders_found
 from pixrs.specification.doubts import review
-from pixrs.specification.resolution import resolve, with_orders_found
+from pixrs.specification.resolution import resolve
 from pixrs.specification.types import Spec
 from pixrs.support.decoding import Content
 from pixrs.support.errors import SpecError

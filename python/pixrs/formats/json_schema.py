@@ -5,6 +5,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from pixrs.formats.lens_json import RESOLVED_VERSION
+from pixrs.specification.distributions import Gaussian
 from pixrs.specification.types import Spec
 from pixrs.specification.validation import most_items
 
@@ -12,6 +13,9 @@ from pixrs.specification.validation import most_items
 class _Generator(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: object) -> bool:
         return False
+
+    def encode_default(self, dft: Any) -> Any:
+        return dft.to_dict() if isinstance(dft, Gaussian) else super().encode_default(dft)
 
 
 def lens_schema() -> dict[str, Any]:
@@ -35,7 +39,7 @@ def lens_schema() -> dict[str, Any]:
 def _with_short_forms(key: str, entry: dict[str, Any], required: bool) -> dict[str, Any]:
     if key == "cosmology":
         return {"anyOf": [entry, {"type": "string", "examples": ["Planck18"]}]}
-    if key == "shear":
+    if key == "shear" and "anyOf" in entry:
         return entry | {"anyOf": [*entry["anyOf"], {"enum": [True, False, "off"]}]}
     if "$ref" in entry.get("items", ()):
         return entry | {"minItems": int(required), "maxItems": most_items(key)}

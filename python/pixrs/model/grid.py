@@ -22,6 +22,10 @@ class Grid:
     pixrad: int
     pixel_size: float
     symmetric: bool
+    bilinear: bool = False
+    """Whether κ is linear in x and in y between the pixels' centres, rather than flat on each."""
+    center: tuple[float, float] = (0.0, 0.0)
+    """Where pixel (0, 0) lies."""
 
     def __len__(self) -> int:
         return len(self.pixels)

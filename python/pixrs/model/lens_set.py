@@ -9,8 +9,11 @@ import numpy as np
 
 from pixrs.model.fields import LensFields, SourceKey
 from pixrs.model.selection import Selection, chosen, read_only
+from pixrs.model.unknowns import IMAGE_COLUMNS
 from pixrs.specification import H0_TIMES_HUBBLE_TIME
-from pixrs.support.arrays import Floats
+from pixrs.specification.cosmology import DELAY_SCALE, SPEED_OF_LIGHT
+from pixrs.specification.values import PARITIES, Parity
+from pixrs.support.arrays import Floats, Ints
 from pixrs.support.errors import SpecError
 
 
@@ -80,8 +83,27 @@ class LensSet(LensFields):
         """A factor by which the stellar map fits under `kappa`. Zero for a lens without one."""
         return self._optional(self.unknowns.stellar_scale)
 
+    @property
+    def time_delay_distance(self) -> Floats:
+        """(1 + z_L)·D_L·D_S/D_LS in Mpc, for the first source."""
+        return self.unknowns.time_scale / DELAY_SCALE * SPEED_OF_LIGHT / self.h0
+
+    @property
+    def source_redshifts(self) -> Floats:
+        """(models, sources): as stated, or as fitted."""
+        fitted = self.points[:, self.unknowns.redshifts]
+        return fitted if fitted.size else np.tile([s.z for s in self.spec.sources], (len(self), 1))
+
+    def image_positions(self, source: SourceKey = 0) -> Floats:
+        """(models, images, 2): where each model puts the listed images, within their errors."""
+        if (solved := self._solved(source)) is not None:
+            return solved[..., :2]
+        return np.tile(self.spec.sources[self.source_index(source)].positions, (len(self), 1, 1))
+
     def image_delays(self, source: SourceKey = 0) -> Floats:
         """(models, images): days by which each listed image follows the first."""
+        if (solved := self._solved(source)) is not None:
+            return solved[..., 2].copy()
         x, y = self.spec.sources[self.source_index(source)].positions.T
         days = self.arrival_time(x, y, source)
         days[:, 0] = 0.0
@@ -89,8 +111,28 @@ class LensSet(LensFields):
 
     def image_magnifications(self, source: SourceKey = 0) -> Floats:
         """(models, images): μ of each listed image, negative for a saddle."""
+        if (solved := self._solved(source)) is not None:
+            xx, xy, yy = np.moveaxis(solved[..., 3:], -1, 0)
+            magnifications: Floats = 1 / (xx * yy - xy**2)
+            return magnifications
         x, y = self.spec.sources[self.source_index(source)].positions.T
         return self.magnification(x, y, source)
+
+    def parities(self, source: SourceKey = 0) -> tuple[Parity, ...]:
+        """The parity that most models give each listed image."""
+        if (solved := self._solved(source)) is None:
+            return self.spec.sources[self.source_index(source)].parities
+        kinds = parity_index(solved[..., 3:])
+        return tuple(PARITIES[np.bincount(column).argmax()] for column in kinds.T)
+
+    def _solved(self, source: SourceKey) -> Floats | None:
+        """(models, images, IMAGE_COLUMNS), if the sampler recorded them."""
+        number, columns = self.source_index(source), self.points[:, self.unknowns.images]
+        if not columns.size:
+            return None
+        start, width = self.unknowns.first_images[number], len(IMAGE_COLUMNS)
+        stop = start + len(self.spec.sources[number].images)
+        return columns[:, width * start : width * stop].reshape(len(self), -1, width)
 
     @property
     def kpc_per_arcsec(self) -> Floats:
@@ -100,7 +142,7 @@ class LensSet(LensFields):
     @property
     def sigma_crit_angle(self) -> Floats:
         """The critical density for the first source, in solar masses per square arcsecond."""
-        redshifts = self.spec.z_lens, self.spec.sources[0].z
+        redshifts = self.spec.z_lens, self.spec.z_reference
         return self.unknowns.spec.cosmology.critical_density(*redshifts, 1.0) / self.h0
 
     @property
@@ -123,6 +165,12 @@ class LensSet(LensFields):
     def _optional(self, columns: slice) -> Floats:
         total: Floats = self.points[:, columns].sum(axis=1)
         return total
+
+
+def parity_index(jacobians: Floats) -> Ints:
+    """The place in `PARITIES` of images with these (…, 3) Jacobians: xx, xy and yy."""
+    xx, xy, yy = np.moveaxis(jacobians, -1, 0)
+    return np.where(xx * yy < xy**2, 1, np.where(xx + yy > 0, 0, 2))
 
 
 def remembered(function: Callable[[LensSet], Floats]) -> Callable[[LensSet], Floats]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,10 @@ from pixrs.model.components import KINDS, Kind, companions, pixels, tides
 from pixrs.model.components.component import Component
 from pixrs.specification import ResolvedLens, ResolvedSpec
 from pixrs.support.arrays import Floats
+
+IMAGE_COLUMNS = ("x", "y", "days", "xx", "xy", "yy")
+"""An image's place, its arrival after its source's first image, and its Jacobian ∂β/∂θ."""
+GALAXY_COLUMNS = ("slope", "mean_slope", "sheet", "center_x", "center_y")
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,8 @@ class Unknowns:
     """Where each of a lens's unknowns lies. Saved ensembles rely on this order.
 
     First come those that bend light, kind by kind. Then come the scale of the stellar map, x and
-    y of each source, and h = 1 / Hubble time. Kinds that the lens lacks take no room.
+    y of each source, what the posterior sampler records, and h = 1 / Hubble time. Kinds that the
+    lens lacks take no room.
     Masses are in units of the critical density for the lens's first source.
     """
 
@@ -46,6 +52,14 @@ class Unknowns:
         self.masses = slice(0, self.size)
         self.stellar_scale = self._add("the stellar map's scale", 1 if lens.stellar_map else 0)
         self.sources = [self._add(f"the position of source {s.name}", 2) for s in lens.sources]
+        count = sum(len(s.images) for s in lens.sources) if spec.is_posterior else 0
+        self.images = self._add("the images", len(IMAGE_COLUMNS) * count)
+        """For each listed image in turn, where the model puts it, as `IMAGE_COLUMNS`."""
+        fitted = spec.preset == "cluster" and any(s.z_prior for s in lens.sources)
+        self.redshifts = self._add("the sources' redshifts", len(lens.sources) if fitted else 0)
+        is_galaxy = spec.preset == "galaxy"
+        self.galaxy = self._add("the galaxy", len(GALAXY_COLUMNS) if is_galaxy else 0)
+        self.dispersions = self._add("the dispersions", len(lens.kinematics) if is_galaxy else 0)
         self.h = self._add("H0", 1)
 
     @cached_property
@@ -57,6 +71,11 @@ class Unknowns:
     def source_factors(self) -> Floats:
         """Each source's D_S/D_LS over that of the first."""
         return self.spec.source_factors(self.lens)
+
+    @cached_property
+    def first_images(self) -> list[int]:
+        """The place of each source's first image among all the lens's, and then their number."""
+        return list(accumulate((len(source.images) for source in self.lens.sources), initial=0))
 
     @cached_property
     def shear_basis(self) -> Floats:

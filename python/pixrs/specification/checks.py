@@ -13,13 +13,18 @@ import numpy as np
 
 from pixrs.specification.centering import positions, relative
 from pixrs.specification.cosmology import Cosmology, Expansion
+from pixrs.specification.delay_data import delay_data
 from pixrs.specification.delays import contradiction
+from pixrs.specification.distributions import law
+from pixrs.specification.galaxy_keys import Anisotropy, Aperture
 from pixrs.specification.node import Node
 from pixrs.specification.order_checks import check_order, describe_loop
+from pixrs.specification.presets import PRESETS
 from pixrs.specification.problems import Finding, KeyPath
 from pixrs.specification.types import (
     Center,
     Delay,
+    Image,
     Lens,
     Position,
     Priors,
@@ -95,7 +100,55 @@ def _can_trace_delays(source: Source) -> bool:
 @check.register
 def _source(source: Source) -> Iterator[Finding]:
     yield from _references(source)
-    if _can_trace_delays(source) and (loop := contradiction(source)):
+    if source.z_prior and source.z != law(source.z_prior).median:
+        yield ("z_prior",), 'no longer goes with "z"; remove it, and give any distribution as "z"'
+    if source.delay_covariance:
+        yield from ((("delay_covariance",), fault) for fault in _covariance(source))
+
+
+def _covariance(source: Source) -> Iterator[str]:
+    matrix, count = np.array(source.delay_covariance), len(source.delays)
+    if matrix.shape != (count, count):
+        yield f"is {len(matrix)} by {len(matrix[0])}, but there are {count} delays"
+    elif any(isinstance(delay.days, tuple) for delay in source.delays):
+        yield 'needs every delay to be one number of "days", not a range'
+    elif not np.allclose(matrix, matrix.T, rtol=1e-3, atol=1e-6 * abs(matrix).max()):
+        yield "must be symmetric"
+    elif _can_trace_delays(source) and (
+        matrix.diagonal().min() <= 0 or np.linalg.eigvalsh(delay_data(source).covariance)[0] <= 0
+    ):
+        yield "must be positive definite: variances in days², with no correlation of ±1"
+
+
+@check.register
+def _image(image: Image) -> Iterator[Finding]:
+    yield from _position(image)
+    if image.flux_error is not None and image.flux is None:
+        yield ("flux_error",), 'needs a "flux"'
+    if image.magnification and law(image.magnification).fixed:
+        yield ("magnification",), 'needs an error: give {"mean": …, "sigma": …} or [low, high]'
+
+
+@check.register
+def _aperture(aperture: Aperture) -> Iterator[Finding]:
+    keys = {key for key, value in aperture.given().items() if value is not None} - {"note"}
+    if keys not in ({"width", "height"}, {"radius"}, {"radius", "inner_radius"}):
+        yield (), 'needs "width" and "height", or else "radius", in arcseconds'
+    elif aperture.radius and (aperture.inner_radius or 0) >= aperture.radius:
+        yield ("inner_radius",), 'must be less than "radius"'
+
+
+@check.register
+def _anisotropy(anisotropy: Anisotropy) -> Iterator[Finding]:
+    if (anisotropy.beta is None) == (anisotropy.radius is None):
+        yield (), 'needs either "beta" or "radius", and not both'
+
+
+def _as_walls(source: Source, center: Center | None) -> Iterator[Finding]:
+    """Faults in a source whose order is listed, and whose delays' errors are hard limits."""
+    if not _can_trace_delays(source):
+        return
+    if loop := contradiction(source):
         names = [source.image_names[step.start] for step in [*loop, loop[0]]]
         yield (
             ("delays",),
@@ -103,6 +156,8 @@ def _source(source: Source) -> Iterator[Finding]:
             f"{describe_loop(loop)} miss by {-sum(step.days for step in loop):.4g} days. Give "
             'them as ranges ("days": [low, high], or with an "error"), or leave one out',
         )
+    else:
+        yield from check_order(source, positions(source, center))
 
 
 @check.register
@@ -145,15 +200,14 @@ def _lens(lens: Lens) -> Iterator[Finding]:
             yield ("constraints", i, "weights"), message
     yield from _places(lens)
     for i, source in enumerate(lens.sources):
-        if source.z < lens.z_lens + _LEAST_REDSHIFT_GAP:
+        if source.redshift < lens.z_lens + _LEAST_REDSHIFT_GAP:
             yield (
                 ("sources", i, "z"),
-                f"the source (z = {source.z:g}) must lie behind the lens (z_lens = "
+                f"the source (z = {source.redshift:g}) must lie behind the lens (z_lens = "
                 f"{lens.z_lens:g}); are the two redshifts swapped?",
             )
-        if _can_trace_delays(source) and not contradiction(source):
-            for path, message in check_order(source, positions(source, lens.center)):
-                yield ("sources", i, *path), message
+    if lens.kinematics and not lens.light:
+        yield ("kinematics",), 'need the stars\' "light": {"effective_radius": arcseconds}'
 
 
 def _places(lens: Lens) -> Iterator[Finding]:
@@ -163,13 +217,23 @@ def _places(lens: Lens) -> Iterator[Finding]:
         for i, mass in enumerate(getattr(lens, key))
     }
     images = [image for source in lens.sources for image in source.images]
-    on_sky = any(point.ra is not None for point in [*images, *masses.values()])
+    on_sky = any(point.ra is not None for point in [*images, *masses.values(), *lens.members])
     if on_sky and (lens.center is None or lens.center.ra is None):
         yield (), 'has positions in RA and Dec, so it needs "center": {"ra": …, "dec": …}'
     mass_at = np.array([relative(mass, lens.center) for mass in masses.values()]).reshape(-1, 2)
-    radii = []
     for i, source in enumerate(lens.sources):
         at, names = positions(source, lens.center), source.image_names
+        for j, k in np.argwhere(np.tril(_coincide(at, at), -1)).tolist():
+            message = f"is at the same place as image {shown(names[k])}; mend one or remove it"
+            yield ("sources", i, "images", j), message
+        for j, k in np.argwhere(_coincide(mass_at, at)).tolist():
+            yield list(masses)[j], f"sits exactly on image {shown(names[k])}; mend its position"
+
+
+def _about_a_centre(lens: Lens) -> Iterator[Finding]:
+    radii = []
+    for i, source in enumerate(lens.sources):
+        at = positions(source, lens.center)
         radii += np.hypot(*at.T).tolist()
         for j in np.flatnonzero(np.hypot(*at.T) < _SAME_PLACE).tolist():
             yield (
@@ -177,11 +241,6 @@ def _places(lens: Lens) -> Iterator[Finding]:
                 "sits on the lens centre. If positions are measured from this image, give the "
                 'lens galaxy\'s position as "center": {"x": …, "y": …}',
             )
-        for j, k in np.argwhere(np.tril(_coincide(at, at), -1)).tolist():
-            message = f"is at the same place as image {shown(names[k])}; mend one or remove it"
-            yield ("sources", i, "images", j), message
-        for j, k in np.argwhere(_coincide(mass_at, at)).tolist():
-            yield list(masses)[j], f"sits exactly on image {shown(names[k])}; mend its position"
     if radii and (typical := sum(radii) / len(radii)) > _LARGEST_RADIUS:
         yield (
             (),
@@ -224,12 +283,22 @@ def _cosmology(cosmology: Cosmology) -> Iterator[Finding]:
 @check.register
 def _spec(spec: Spec) -> Iterator[Finding]:
     yield from _repeats(spec.lens_names, "lenses")
+    # A preset of the posterior sampler has its order worked out before any polytope is made.
+    as_listed = not spec.is_posterior and PRESETS[spec.preset].layout is None
+    for i, lens in enumerate(spec.lenses):
+        if spec.preset != "cluster":
+            yield from ((("lenses", i, *path), fault) for path, fault in _about_a_centre(lens))
+        for j, source in enumerate(lens.sources):
+            if as_listed or (source.order_is_stated and spec.preset != "cluster"):
+                for path, fault in _as_walls(source, lens.center):
+                    if as_listed or path != ("delays",):
+                        yield ("lenses", i, "sources", j, *path), fault
     if spec.hubble_time is not None and spec.h0 is not None:
         yield (), '"hubble_time" and "h0" set the same quantity; give only one of them'
     cosmology = spec.cosmology
     if (cosmology.name and not cosmology.expansion) or any(check(cosmology)):
         return
-    z = max((source.z for lens in spec.lenses for source in lens.sources), default=math.nan)
+    z = max((source.redshift for lens in spec.lenses for source in lens.sources), default=math.nan)
     if z > 0 and cosmology.angle_round_universe(z) > 0.99 * math.pi:
         yield (
             ("cosmology",),

@@ -1,26 +1,32 @@
 """Telling the settings that a user chose from those that were filled in."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Collection, Iterator
+from typing import Any, TypeVar
 
 from pixrs.specification.centering import positions
+from pixrs.specification.galaxy_keys import Population
 from pixrs.specification.node import Node
+from pixrs.specification.placement import Placement
 from pixrs.specification.presets import DEFAULT_SETS, PRESETS, Preset
 from pixrs.specification.types import Defaults, Lens, Priors, Shear, Spec
 from pixrs.support.text import listing
 
+N = TypeVar("N", bound=Node)
+
 _SETTINGS = tuple(
-    dict.fromkeys(["maprad", *(key for preset in DEFAULT_SETS.values() for key in preset.lens)])
+    dict.fromkeys(
+        [*Placement._fields, *(key for preset in DEFAULT_SETS.values() for key in preset.lens)]
+    )
 )
 
 
-def lens_record(lens: Lens, preset: str) -> Defaults:
+def lens_record(lens: Lens, preset: str, forced: Collection[str]) -> Defaults:
     """The record for a lens that is about to have its defaults filled in."""
     if lens.defaults:
         return lens.defaults
-    stated = [key for key in _SETTINGS if key in lens.given()]
-    stated += ["max"] if lens.shear and "max" in lens.shear.given() else []
+    stated = [key for key in _SETTINGS if key in lens.given() and key not in forced]
+    stated += ["max"] if lens.shear and "max" in lens.shear.given() and not forced else []
     return Defaults.derived(of=preset, stated=(*stated, *lens.priors.given()))
 
 
@@ -42,13 +48,19 @@ def as_chosen(spec: Spec) -> Spec:
         return spec
     keys = spec.given() | {"lenses": tuple(_lens_as_chosen(spec, lens) for lens in spec.lenses)}
     if (record := spec.defaults) and _is_stale(record, spec):
-        keys = _without(keys, {"sampler": DEFAULT_SETS[record.of].sampler}, record)
+        filled = {
+            "sampler": DEFAULT_SETS[record.of].sampler,
+            "population": whole(Population.derived()),
+        }
+        keys = _without(keys, filled, record)
     return Spec.derived(**keys)
 
 
 def overruled(spec: Spec) -> Iterator[str]:
     """A warning for each lens whose own keys take the place of its preset's."""
     preset = PRESETS[spec.preset]
+    if preset.layout:  # Its keys are data, or else are refused by name.
+        return
     for name, lens in zip(spec.lens_names, as_chosen(spec).lenses, strict=True):
         if lens.defaults:  # It has this preset's own values already.
             continue
@@ -88,19 +100,30 @@ def _lens_as_chosen(spec: Spec, lens: Lens) -> Lens:
         keys["shear"] = Shear.derived(**_without(lens.shear.given(), shear, record))
     priors = _without(lens.priors.given(), vars(Priors.derived()) | dict(old.priors), record)
     defaults = {key: Lens.model_fields[key].default for key in _SETTINGS} | dict(old.lens)
-    defaults["maprad"] = _maprad(lens, old)
+    chosen = {key: keys[key] for key in Placement._fields if key in record.stated and key in keys}
+    defaults |= placed(lens, old, Placement(**chosen))._asdict()
     return Lens.derived(**_without(keys, defaults, record) | {"priors": Priors.derived(**priors)})
 
 
-def _maprad(lens: Lens, preset: Preset) -> float:
-    return max(
+def placed(lens: Lens, preset: Preset, stated: Placement) -> Placement:
+    """The map of a lens whose images have their parities."""
+    images = [positions(source, lens.center) for source in lens.sources]
+    if preset.layout:
+        return preset.layout(images, stated)
+    maprad = stated.maprad or max(
         preset.maprad(
-            [math.hypot(*at) for at in positions(source, lens.center)],
+            [math.hypot(*at) for at in places],
             [image.parity or "" for image in source.images],
             lens.pixrad,
         )
-        for source in lens.sources
+        for source, places in zip(lens.sources, images, strict=True)
     )
+    return Placement(stated.pixrad or Lens.model_fields["pixrad"].default, maprad, (0.0, 0.0))
+
+
+def whole(node: N) -> N:
+    """The object with every key that has a value stated, so that no later default can change it."""
+    return node.derived(**{k: value for k, value in vars(node).items() if value not in (None, ())})
 
 
 def _without(keys: dict[str, Any], defaults: dict[str, Any], record: Defaults) -> dict[str, Any]:

@@ -27,10 +27,12 @@ class Review(NamedTuple):
 def review(spec: ResolvedSpec) -> Review:
     """What was assumed in `spec`, and what looks wrong."""
     notes, warnings = list(_assumed_h0(spec)), [*spec.caveats, *_odd_h0(spec)]
-    for lens in spec.lenses:
+    if record := spec.defaults:
+        notes, warnings = [*record.notes, *notes], [*record.warnings, *warnings]
+    for lens in () if spec.preset == "cluster" else spec.lenses:
         name = printable(lens.name)
         warnings += (f"{name}: {remark}" for remark in _odd_positions(lens))
-        for source in lens.sources:
+        for source in () if spec.is_posterior else lens.sources:
             place = name + (f", source {printable(source.name)}" if len(lens.sources) > 1 else "")
             notes += (f"{place}: {remark}" for remark in _order_found(source))
             warnings += (f"{place}: {remark}" for remark in _odd_order(source))
@@ -152,7 +154,7 @@ def _tight_maps(spec: ResolvedSpec) -> Iterator[str]:
         margin = lens.maprad - max(float(source.radii.max()) for source in lens.sources)
         return -1e-9 * lens.maprad <= margin < lens.pixel_size * (1 - 1e-9)
 
-    if tight := [lens.name for lens in spec.lenses if is_tight(lens)]:
+    if tight := [lens.name for lens in spec.lenses if is_tight(lens) and not spec.is_posterior]:
         yield (
             f"{listing(tight)}: the outermost image is less than a pixel from the edge of the map, "
             'which leaves little mass outside it and pushes H0 up. Use "preset": "calibrated" '

@@ -2,7 +2,8 @@
 
 MAX_NESTING = 32
 MAX_LENSES = 1_000
-MAX_IMAGES = 1_000  # in one lens
+MAX_IMAGES = 5_000  # in one lens
+MAX_MEMBERS = 5_000
 MAX_DELAYS = 10_000  # of one source
 MAX_ITEMS = 1_000  # in any other list of objects
 MAX_MODELS = 10_000_000

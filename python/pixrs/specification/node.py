@@ -81,6 +81,6 @@ class Node(_Model):
 
 
 def _as_data(value: Any) -> Any:
-    if isinstance(value, Node):
+    if hasattr(value, "to_dict"):
         return value.to_dict()
     return [_as_data(item) for item in value] if isinstance(value, tuple) else value

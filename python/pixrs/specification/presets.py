@@ -8,6 +8,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from pixrs.specification.cluster_map import cluster_layout
+from pixrs.specification.distributions import Gaussian
+from pixrs.specification.placement import Layout, galaxy_layout
+
 MapRadius = Callable[[Sequence[float], Sequence[str], int], float]
 """From the radii and parities of one source's images, and pixrad."""
 
@@ -52,7 +56,12 @@ class Preset:
     lens: Mapping[str, Any] = field(default_factory=dict)  # keys of a lens, as in a file
     priors: Mapping[str, Any] = field(default_factory=dict)
     sampler: str = "S"
+    layout: Layout | None = None
+    """Places the map, in place of `maprad`."""
 
+
+FREE_FORM: dict[str, Any] = {"symmetric": False, "shear": {"max": 1.0}, "bilinear": True}
+"""What every map of the posterior sampler has, whatever its lens states."""
 
 PRESETS = {
     "paper": Preset(),
@@ -67,6 +76,17 @@ PRESETS = {
             "elongation": 0.01,
         },
     ),
+    "galaxy": Preset(
+        layout=galaxy_layout,
+        sampler="posterior",
+        lens=FREE_FORM
+        | {
+            "position_error": 0.005,  # what HST gives for a quasar
+            "center_error": 0.02,  # between the centres of the mass and of the light
+            "external_convergence": Gaussian(0.0, 0.025, 0.025),  # a random line of sight
+        },
+    ),
+    "cluster": Preset(layout=cluster_layout, sampler="posterior", lens=FREE_FORM),
 }
 
 PIXELENS = "pixelens"

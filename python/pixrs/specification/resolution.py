@@ -1,30 +1,41 @@
 """Filling in every default, so that a spec means the same in every release and on every machine."""
 
-from itertools import islice
+from collections.abc import Mapping
 from typing import Any
 
-from pixrs.specification.centering import centered_keys, positions, shifted
+from pixrs.specification.arrival_order import arranged, for_a_polytope
+from pixrs.specification.centering import centered_keys, shifted
 from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME
-from pixrs.specification.defaults import as_chosen, lens_record, spec_record
-from pixrs.specification.delays import forward
+from pixrs.specification.defaults import as_chosen, lens_record, placed, spec_record, whole
+from pixrs.specification.delay_data import forward_delays
+from pixrs.specification.distributions import law
+from pixrs.specification.galaxy_keys import USUAL_BETA, Anisotropy, Population
+from pixrs.specification.honoured import suited_preset, unhonoured
 from pixrs.specification.node import Node
-from pixrs.specification.ordering import Geometry, Ordering, listed_parities, ranked_orders
-from pixrs.specification.presets import PRESETS, Preset
+from pixrs.specification.placement import Placement
+from pixrs.specification.presets import FREE_FORM, PRESETS, Preset
 from pixrs.specification.problems import Problems
 from pixrs.specification.resolved import (
     ResolvedImage,
     ResolvedLens,
     ResolvedMass,
+    ResolvedMember,
     ResolvedSource,
     ResolvedSpec,
 )
+from pixrs.specification.samplers import SAMPLERS
 from pixrs.specification.stellar import embed
-from pixrs.specification.types import Box, Center, Lens, OrderFound, Priors, Shear, Source, Spec
+from pixrs.specification.types import Box, Center, Defaults, Lens, Priors, Source, Spec
 from pixrs.specification.validation import build
 from pixrs.support.errors import SpecError
 from pixrs.support.text import shown
 
 ASSUMED_H0 = 70.0  # km/s/Mpc, when no delay is measured
+_PLACED: dict[str, type[Node]] = {
+    "point_masses": ResolvedMass,
+    "isothermal_spheres": ResolvedMass,
+    "members": ResolvedMember,
+}
 
 
 def resolve(spec: Spec, *, apply_preset: bool = True) -> ResolvedSpec:
@@ -37,19 +48,12 @@ def resolve(spec: Spec, *, apply_preset: bool = True) -> ResolvedSpec:
         return spec
     if not isinstance(spec, Spec):
         raise SpecError(f"A pixrs.Spec is needed, such as Spec(lenses=[…]), not {shown(spec)}.")
-    spec = as_chosen(spec)
-    preset = PRESETS[spec.preset] if apply_preset else Preset(PRESETS[spec.preset].maprad)
-    problems = Problems(f'With the defaults of the preset "{spec.preset}", the input')
-    lenses = [
-        _with_preset(lens, preset) | {"defaults": lens_record(lens, spec.preset)}
-        for lens in spec.lenses
-    ]
-    keys: dict[str, Any] = {"defaults": spec_record(spec), "lenses": lenses}
-    spec = build(Spec, {"sampler": preset.sampler} | spec.given() | keys, problems)
-
+    spec = _with_defaults(spec) if apply_preset else _checked(spec, Preset(), {})
     named = zip(spec.lens_names, spec.lenses, strict=True)
-    keys = _stated(spec) | {"cosmology": spec.cosmology.completed()}
-    keys["lenses"] = tuple(_resolve_lens(lens, name, preset) for name, lens in named)
+    keys = whole(spec).given() | {"cosmology": spec.cosmology.completed()}
+    keys["lenses"] = tuple(_resolve_lens(lens, name, spec) for name, lens in named)
+    if spec.preset == "galaxy":
+        keys["population"] = whole(spec.population or Population.derived())
     resolved = ResolvedSpec.derived(**keys)
     if not resolved.has_measured_delay:
         if spec.h0 is None and spec.hubble_time is None:
@@ -62,9 +66,46 @@ def resolve(spec: Spec, *, apply_preset: bool = True) -> ResolvedSpec:
     return _with_stellar_maps(resolved)
 
 
-def _stated(node: Node) -> dict[str, Any]:
-    """Every key that has a value, given or not."""
-    return {key: value for key, value in vars(node).items() if value not in (None, ())}
+def _with_defaults(spec: Spec) -> Spec:
+    """The spec under a preset that suits its sampler, with that preset's keys filled in."""
+    spec = as_chosen(spec)
+    asked, preset, was_posterior = spec.preset, suited_preset(spec), _was_posterior(spec)
+    sampler = spec.given().get("sampler", PRESETS[asked].sampler)
+    record, notes = spec_record(spec), []
+    if preset != asked:
+        title = SAMPLERS[sampler].title
+        notes.append(f'The preset "{asked}" is not for {title}, so "{preset}" was used.')
+        spec = as_chosen(Spec.derived(spec, preset=preset))
+    spec = Spec.derived(spec, sampler=sampler)
+    warnings = tuple(unhonoured(spec, preset))
+    if was_posterior and not spec.is_posterior:
+        lenses = tuple(
+            Lens.derived(lens, sources=tuple(map(for_a_polytope, lens.sources)))
+            for lens in spec.lenses
+        )
+        spec = Spec.derived(spec, lenses=lenses)
+    remarks = {key: tuple(said) for key, said in (("notes", notes), ("warnings", warnings)) if said}
+    record = Defaults.derived(of=preset, stated=record.stated, **remarks)
+    forced = FREE_FORM if spec.is_posterior else {}
+    return _checked(Spec.derived(spec, defaults=record), PRESETS[preset], forced)
+
+
+def _was_posterior(spec: Spec) -> bool:
+    """Whether the images were listed for a sampler that needs no order."""
+    sources = (source for lens in spec.lenses for source in lens.sources)
+    unordered = any(source.order == "auto" and source.order_found for source in sources)
+    return unordered or PRESETS[spec.preset].layout is not None
+
+
+def _checked(spec: Spec, preset: Preset, forced: Mapping[str, Any]) -> Spec:
+    lenses = [
+        _with_preset(lens, preset)
+        | dict(forced)
+        | {"defaults": lens_record(lens, spec.preset, forced)}
+        for lens in spec.lenses
+    ]
+    problems = Problems(f'With the defaults of the preset "{spec.preset}", the input')
+    return build(Spec, spec.given() | {"lenses": lenses}, problems)
 
 
 def _all_settings(node: Node) -> dict[str, Any]:
@@ -80,39 +121,12 @@ def _with_preset(lens: Lens, preset: Preset) -> dict[str, Any]:
     return keys
 
 
-def with_orders_found(spec: Spec) -> Spec:
-    """The spec with every source listed in arrival order, and no other default filled in."""
-    lenses = tuple(lens.derived(lens, sources=_in_arrival_order(lens)) for lens in spec.lenses)
-    return spec if spec.is_resolved else Spec.derived(spec, lenses=lenses)
-
-
-def _in_arrival_order(lens: Lens) -> tuple[Source, ...]:
-    """The lens's sources with their images named, in order and with their parities."""
-    return tuple(
-        _as_listed(source) if source.order == "listed" else _as_found(source, lens.center)
-        for source in lens.sources
-    )
-
-
-def _as_listed(source: Source) -> Source:
-    listed = Ordering(tuple(range(len(source.images))), listed_parities(source) or ())
-    return Source.derived(source, images=listed.applied(source).images)
-
-
-def _as_found(source: Source, center: Center | None) -> Source:
-    geometry = Geometry(positions(source, center))
-    best, *others = islice(ranked_orders(source, geometry, informed=True), 2)
-    confidence = round(best.weight, 3)
-    rivals = others if confidence < 1 else []
-    runner_up = tuple(source.image_names[i] for other in rivals for i in other.images)
-    found = OrderFound.derived(confidence=confidence, runner_up=runner_up)
-    return Source.derived(best.applied(source), order_found=found)
-
-
-def _resolve_source(source: Source, name: str, center: Center | None) -> ResolvedSource:
-    keys = _stated(source) | {"name": name}
+def _resolve_source(source: Source, name: str, center: Center | None, spec: Spec) -> ResolvedSource:
+    keys = whole(source).given() | {"name": name, "z": source.redshift}
+    if not law(source.z).fixed:
+        keys["z_prior"] = source.z
     keys["images"] = tuple(ResolvedImage.derived(**centered_keys(i, center)) for i in source.images)
-    keys["delays"] = tuple(forward(delay, source.image_names) for delay in source.delays)
+    keys |= forward_delays(source, as_ranges=not spec.is_posterior)
     if box := source.position:
         x, y = zip(*(shifted(box.x[i], box.y[i], center) for i in (0, 1)), strict=True)
         keys["position"] = Box.derived(box, x=x, y=y)
@@ -123,22 +137,31 @@ def sky_only(center: Center | None) -> Center | None:
     """What is left of a centre once its x and y have been subtracted from every position."""
     if center is None or center.ra is None:
         return None
-    return Center.derived(**{k: v for k, v in _stated(center).items() if k not in ("x", "y")})
+    return Center.derived(**{k: v for k, v in whole(center).given().items() if k not in ("x", "y")})
 
 
-def _resolve_lens(lens: Lens, name: str, preset: Preset) -> ResolvedLens:
+def _resolve_lens(lens: Lens, name: str, spec: Spec) -> ResolvedLens:
+    center, given = lens.center, lens.given()
+    lens = Lens.derived(lens, sources=tuple(arranged(s, center, spec) for s in lens.sources))
     sources = tuple(
-        _resolve_source(source, source.name or str(i), lens.center)
-        for i, source in enumerate(_in_arrival_order(lens), 1)
+        _resolve_source(source, source.name or str(i), center, spec)
+        for i, source in enumerate(lens.sources, 1)
     )
-    keys = _all_settings(lens) | {"name": name, "sources": sources, "center": sky_only(lens.center)}
-    keys["maprad"] = lens.maprad or max(
-        preset.maprad(s.radii.tolist(), s.parities, lens.pixrad) for s in sources
-    )
-    keys["shear"] = lens.shear and Shear.derived(**_stated(lens.shear))
-    for key in ("point_masses", "isothermal_spheres"):
-        centered = (centered_keys(mass, lens.center) for mass in getattr(lens, key))
-        keys[key] = tuple(ResolvedMass.derived(**mass) for mass in centered)
+    keys = _all_settings(lens) | {"name": name, "sources": sources, "center": sky_only(center)}
+    stated = Placement(*(given.get(key) for key in Placement._fields))
+    keys |= placed(lens, PRESETS[spec.preset], stated)._asdict()
+    keys["shear"] = lens.shear and whole(lens.shear)
+    if not spec.is_posterior:
+        keys["bilinear"] = False
+    keys["light"] = lens.light and whole(lens.light)
+    if spec.preset == "galaxy":
+        keys["external_convergence"] = lens.external_convergence or (0.0, 0.0)
+    if lens.kinematics and not lens.anisotropy:
+        keys["anisotropy"] = Anisotropy.derived(beta=USUAL_BETA)
+    for key, kind in _PLACED.items():
+        keys[key] = tuple(
+            kind.derived(**centered_keys(each, center)) for each in getattr(lens, key)
+        )
     return ResolvedLens.derived(**keys)
 
 
@@ -152,7 +175,7 @@ def _with_stellar_maps(spec: ResolvedSpec) -> ResolvedSpec:
             try:
                 if stars.unit == "solar_masses" and h0 is None:
                     raise ValueError('needs the "h0" at which its solar masses were worked out')
-                density = spec.cosmology.critical_density(lens.z_lens, lens.sources[0].z, h0 or 1)
+                density = spec.cosmology.critical_density(lens.z_lens, lens.z_reference, h0 or 1)
                 lens = ResolvedLens.derived(lens, stellar_map=embed(stars, lens, density))
             except ValueError as error:
                 problems.add((f"lens {shown(lens.name)}", "stellar_map"), str(error))

@@ -10,7 +10,8 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME
-from pixrs.specification.types import ExternalMass, Image, Lens, Source, Spec, StellarMap
+from pixrs.specification.delay_data import DelayData, delay_data, is_significant
+from pixrs.specification.types import ExternalMass, Image, Lens, Member, Source, Spec, StellarMap
 from pixrs.specification.values import Grid, Parity, Range, bounds
 from pixrs.support.arrays import Floats
 
@@ -48,6 +49,7 @@ class ResolvedSource(Source):
 
     is_resolved: ClassVar[bool] = True
     name: str
+    z: float
     images: tuple[ResolvedImage, ...]
 
     @property
@@ -69,6 +71,19 @@ class ResolvedSource(Source):
         """The stated delays."""
         index = {name: i for i, name in enumerate(self.image_names)}
         return tuple(DelayRange(index[d.from_], index[d.to], *d.bounds) for d in self.delays)
+
+    @property
+    def delay_data(self) -> DelayData:
+        """The stated delays as the posterior sampler takes them."""
+        return delay_data(self)
+
+
+class ResolvedMember(Member):
+    """A cluster's galaxy, in arcseconds from the lens centre."""
+
+    is_resolved: ClassVar[bool] = True
+    x: float
+    y: float
 
 
 class ResolvedMass(ExternalMass):
@@ -100,6 +115,7 @@ class ResolvedLens(Lens):
     maprad: float
     point_masses: tuple[ResolvedMass, ...] = ()
     isothermal_spheres: tuple[ResolvedMass, ...] = ()
+    members: tuple[ResolvedMember, ...] = ()
     sources: tuple[ResolvedSource, ...]
     stellar_map: ResolvedStellarMap | None = None
 
@@ -117,7 +133,16 @@ class ResolvedLens(Lens):
 
     @property
     def has_measured_delay(self) -> bool:
-        return any(delay.measured for source in self.sources for delay in source.delay_ranges)
+        return any(is_significant(delay) for source in self.sources for delay in source.delays)
+
+    @property
+    def reference_source(self) -> int:
+        """The index of the source whose critical density is κ's unit: the first of fixed z."""
+        return next((i for i, source in enumerate(self.sources) if not source.z_prior), 0)
+
+    @property
+    def z_reference(self) -> float:
+        return self.sources[self.reference_source].z
 
     def elongation_bounds(self, image: Image) -> Range:
         """Limits on R/T, an image's tangential over its radial stretch; (0, inf) for none."""
@@ -146,14 +171,14 @@ class ResolvedSpec(Spec):
         """If not, H0 is an assumption and not a result."""
         return any(lens.has_measured_delay for lens in self.lenses)
 
-    def time_scale(self, lens: Lens) -> float:
-        """T for the lens's first source: a delay is Δτ · T · (Hubble time in Gyr) days."""
-        return self.cosmology.time_scale(lens.z_lens, lens.sources[0].z)
+    def time_scale(self, lens: ResolvedLens) -> float:
+        """T for the reference source: a delay is Δτ · T · (Hubble time in Gyr) days."""
+        return self.cosmology.time_scale(lens.z_lens, lens.z_reference)
 
-    def source_factors(self, lens: Lens) -> Floats:
-        """Each source's D_S/D_LS over that of the first."""
+    def source_factors(self, lens: ResolvedLens) -> Floats:
+        """Each source's D_S/D_LS over that of the reference source."""
         ratios = [self.cosmology.distance_ratio(lens.z_lens, s.z) for s in lens.sources]
-        return np.array([ratio / ratios[0] for ratio in ratios])
+        return np.array([ratio / ratios[lens.reference_source] for ratio in ratios])
 
 
 def hubble_key(spec: ResolvedSpec) -> str:

@@ -16,4 +16,5 @@ class SamplerEntry(NamedTuple):
 SAMPLERS = {
     "S": SamplerEntry("vertices", "Algorithm S", "algorithm_s|algorithms|vertex|pixelens"),
     "uniform": SamplerEntry("billiards", "the uniform sampler", "glass|uniform_walk"),
+    "posterior": SamplerEntry("posterior_draws", "the posterior sampler", on_polytope=False),
 }

@@ -7,13 +7,18 @@ from pydantic import Field
 from pixrs.specification import limits
 from pixrs.specification import values as v
 from pixrs.specification.cosmology import Cosmology
+from pixrs.specification.distributions import Distribution, law
+from pixrs.specification.galaxy_keys import Anisotropy, Dispersion, Light, Population
 from pixrs.specification.node import Node
 from pixrs.specification.presets import DEFAULT_SETS, PRESETS
+from pixrs.specification.samplers import SAMPLERS
 from pixrs.specification.values import Grid, MaybeArcsec, MaybeName, OpenRange, Parity, Range
 
 _KAPPA = v.number(least=0, most=1e6)
 _SLOPE = v.number(least=0, most=10)
 _FRACTION = v.number(least=0, most=1)
+_ERROR = v.optional(v.number("arcsec", least=0, most=100))
+_FLUX = v.optional(v.number(above=0))
 _DAYS = v.number("day", least=-1e9, most=1e9)
 _H0 = v.number("km/(s Mpc)", above=0, least=1e-3, most=1e6)
 _GYR = v.number("Gyr", above=0, least=1e-3, most=1e6)
@@ -56,6 +61,16 @@ class Image(Position):
         default=None,
         description="Limits on tangential over radial stretch: [low, high], or ε for [ε, 1/ε].",
     )
+    error: Annotated[float | None, _ERROR] = Field(
+        default=None, description="Arcseconds on each axis. By default the lens's position_error."
+    )
+    flux: Annotated[float | None, _FLUX] = Field(default=None, description="In any one unit.")
+    flux_error: Annotated[float | None, _FLUX] = Field(
+        default=None, description="In the same unit. By default a fifth of the flux."
+    )
+    magnification: Annotated[
+        Distribution | None, v.optional(v.distribution(v.number(least=0, most=1e6)))
+    ] = Field(default=None, description="Its size, as known for a standard candle.")
 
 
 class Delay(Node):
@@ -69,16 +84,14 @@ class Delay(Node):
     error: Annotated[
         float | Range | None,
         v.optional(v.one_or_two(v.number("day", least=0), v.pair(_DAYS, "[minus, plus]"))),
-    ] = Field(default=None, description="Half-width of the range about `days`, or [minus, plus].")
+    ] = Field(default=None, description="A number or [minus, plus]: one σ, or a hard limit.")
 
     @property
     def bounds(self) -> Range:
         """The least and the most days, with infinities for open ends."""
         low, high = v.bounds(self.days)
-        minus, plus = self.error if isinstance(self.error, tuple) else (self.error or 0.0,) * 2
-        if plus < 0 <= minus:  # written as in print: +a −b
-            minus, plus = plus, minus
-        return low - abs(minus), high + abs(plus)
+        minus, plus = v.lopsided(self.error or 0.0)
+        return low - minus, high + plus
 
 
 class Box(Node):
@@ -95,23 +108,58 @@ class OrderFound(Node):
         description="Its share of the weight of all the orders tried."
     )
     runner_up: v.Sentences = Field(default=(), description="The next most likely order.")
+    stated: v.Sentences = Field(default=(), description="The images whose parity was no guess.")
+    in_order: Annotated[bool, v.FLAG] = Field(
+        default=False, description="Whether the order was no guess either."
+    )
 
 
 class Source(Node):
     """A background source and its images."""
 
     name: MaybeName = Field(default=None, description="By default its place in the list.")
-    z: Annotated[float, v.REDSHIFT] = Field(description="Redshift.")
+    z: Annotated[float | Distribution, v.number_or_distribution(v.REDSHIFT)] = Field(
+        description="Redshift. In a cluster it may be a distribution."
+    )
     order: Annotated[
         Literal["listed", "auto"], v.choice({"listed": "given", "auto": "automatic"})
     ] = Field(default="listed", description='"auto" works out arrival order and parities.')
     images: tuple[Image, ...] = Field(description="In arrival order.")
     delays: tuple[Delay, ...] = Field(default=(), description="Between any two images.")
+    delay_covariance: Annotated[Grid | None, v.optional(v.GRID)] = Field(
+        default=None, description="Days², in the order of the delays, in place of their errors."
+    )
     tolerance: Annotated[float, v.number("arcsec", least=0, most=1e7)] = Field(
         default=0.0, description="Arcseconds in x and in y by which a ray may miss the source."
     )
     position: Box | None = Field(default=None, description="A box that holds the source.")
     order_found: OrderFound | None = Field(default=None, description="Written by pixrs.")
+    z_prior: Annotated[Distribution | None, v.optional(v.distribution(v.REDSHIFT))] = Field(
+        default=None, description="Written by pixrs: the distribution whose median z is."
+    )
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some keys changed."""
+        stale = {"z_prior": None} if self.z_prior and "z" in changes else {}
+        return super().replace(**stale | changes)
+
+    @property
+    def redshift(self) -> float:
+        """`z`, or its median."""
+        return law(self.z).median
+
+    @property
+    def stated_parities(self) -> tuple[Parity | None, ...]:
+        """Each image's parity, or None where that is unknown or only pixrs's guess."""
+        found, named = self.order_found, zip(self.image_names, self.images, strict=True)
+        return tuple(i.parity if not found or name in found.stated else None for name, i in named)
+
+    @property
+    def order_is_stated(self) -> bool:
+        """Whether the user said that the images are listed in arrival order."""
+        if self.order_found:
+            return self.order_found.in_order
+        return self.given().get("order") == "listed"
 
     @property
     def image_names(self) -> tuple[str, ...]:
@@ -182,8 +230,23 @@ class ExternalMass(Position):
     """A point mass or a singular isothermal sphere."""
 
     name: MaybeName = Field(default=None, description="A label.")
-    einstein_radius: Annotated[Range, v.closed_range(v.number("arcsec", least=0, most=1e7))] = (
-        Field(description="[low, high], arcseconds, for the lens's first source.")
+    einstein_radius: Annotated[
+        Distribution, v.distribution(v.number("arcsec", least=0, most=1e7), "arcsec")
+    ] = Field(description="Arcseconds, for the lens's first source.")
+
+
+class Member(Position):
+    """A galaxy of a cluster."""
+
+    name: MaybeName = Field(default=None, description="A label.")
+    mag: Annotated[float, v.number("mag", least=-40, most=60)] = Field(
+        description="Its magnitude, in any one band."
+    )
+    axis_ratio: Annotated[float | None, v.optional(v.number(above=0, most=1))] = Field(
+        default=None, description="Minor over major."
+    )
+    angle: Annotated[float | None, v.optional(v.number("deg", least=-360, most=360))] = Field(
+        default=None, description="Of the major axis, in degrees from +x to +y."
     )
 
 
@@ -250,6 +313,8 @@ class Defaults(Node):
         description="Whose defaults they are."
     )
     stated: v.Sentences = Field(default=(), description="The settings that the user chose.")
+    notes: v.Sentences = Field(default=(), description="How the preset was applied.")
+    warnings: v.Sentences = Field(default=(), description="What the sampler does not use.")
 
     def __eq__(self, other: object) -> bool:
         # Specs with the same settings are the same, whoever chose them.
@@ -274,11 +339,27 @@ class Lens(Node):
     symmetric: Annotated[bool, v.FLAG] = Field(default=True, description="Inversion symmetry.")
     shear: Shear | None = Field(default=None, description="Null for none, whatever the preset.")
     external_convergence: Annotated[
-        Range | None, v.switchable(v.closed_range(v.number(least=-1, most=1)))
-    ] = Field(default=None, description="[low, high] κ of a uniform sheet.")
+        Distribution | None, v.switchable(v.distribution(v.number(least=-1, most=1)))
+    ] = Field(default=None, description="κ of a uniform sheet.")
     point_masses: tuple[ExternalMass, ...] = Field(default=(), description="External masses.")
     isothermal_spheres: tuple[ExternalMass, ...] = Field(default=(), description="External masses.")
     velocity_dispersion: VelocityDispersion | None = None
+    position_error: Annotated[float | None, _ERROR] = Field(
+        default=None, description="Arcseconds on each axis of each image."
+    )
+    center_error: Annotated[float | None, _ERROR] = Field(
+        default=None, description="Arcseconds on each axis of the galaxy's centre."
+    )
+    light: Light | None = None
+    kinematics: tuple[Dispersion, ...] = Field(default=(), description="Stellar dispersions.")
+    anisotropy: Anisotropy | None = None
+    members: tuple[Member, ...] = Field(default=(), description="A cluster's galaxies.")
+    map_center: Annotated[Range, v.pair(v.ARCSEC, "[x, y]")] = Field(
+        default=(0.0, 0.0), description="The middle of a cluster's map, from the centre."
+    )
+    bilinear: Annotated[bool, v.FLAG] = Field(
+        default=False, description="Written by pixrs: κ is linear between the pixels' centres."
+    )
     priors: Priors = Field(default_factory=Priors.derived)
     sources: tuple[Source, ...] = Field(description="κ is in units of the first one's Σ_crit.")
     stellar_map: StellarMap | None = None
@@ -298,9 +379,8 @@ class Spec(Node):
     seed: Annotated[int, v.integer(0, limits.MAX_SEED)] = Field(
         default=0, description="The same seed gives the same ensemble."
     )
-    sampler: Annotated[str, v.SAMPLER] = Field(
-        default="S", description="Algorithm S, or a walk that is uniform over all models."
-    )
+    sampler: Annotated[str, v.SAMPLER] = Field(default="S", description="By default the preset's.")
+    population: Population | None = None
     cosmology: Cosmology = Field(default_factory=Cosmology.derived)
     hubble_time: Annotated[float | OpenRange | None, v.optional(v.number_or_range(_GYR))] = Field(
         default=None, description="Gyr. A number fixes it and [low, high] bounds it."
@@ -319,6 +399,11 @@ class Spec(Node):
         if self.defaults and "sampler" in changes:
             changes = {"defaults": self.defaults.replace(stated=["sampler"])} | changes
         return super().replace(**changes)
+
+    @property
+    def is_posterior(self) -> bool:
+        """Whether errors are standard deviations, rather than the walls of a polytope."""
+        return not SAMPLERS[self.given().get("sampler", PRESETS[self.preset].sampler)].on_polytope
 
     @property
     def lens_names(self) -> tuple[str, ...]:

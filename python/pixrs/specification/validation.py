@@ -13,6 +13,7 @@ from pydantic_core import SchemaValidator, ValidationError, core_schema
 
 from pixrs.specification import limits
 from pixrs.specification.checks import check
+from pixrs.specification.galaxy_keys import Light
 from pixrs.specification.node import Node
 from pixrs.specification.problems import KeyPath, Problems
 from pixrs.specification.types import Center, Lens, Spec
@@ -29,8 +30,16 @@ _ITEM = {
     "point_masses": "point mass",
     "isothermal_spheres": "isothermal sphere",
     "constraints": "constraint",
+    "kinematics": "dispersion",
+    "members": "member",
 }
-_MOST = {"lenses": limits.MAX_LENSES, "images": limits.MAX_IMAGES, "delays": limits.MAX_DELAYS}
+_MOST = {
+    "lenses": limits.MAX_LENSES,
+    "images": limits.MAX_IMAGES,
+    "delays": limits.MAX_DELAYS,
+    "members": limits.MAX_MEMBERS,
+    "sources": limits.MAX_IMAGES,
+}
 
 # Other programs' words, which spelling alone would not lead to ours.
 _SYNONYMS = {
@@ -60,6 +69,7 @@ _SYNONYMS = {
 # What an unreadable key counts as, so that it draws no second complaint.
 _STAND_INS: dict[str, Any] = dict.fromkeys(("x", "y", "ra", "dec", "z", "z_lens"), math.nan) | {
     "order": "auto",
+    "light": Light.derived(),
     "center": Center.derived(x=math.nan, y=math.nan, ra=math.nan, dec=math.nan),
     "pixel_size": math.nan,
     "sources": (),

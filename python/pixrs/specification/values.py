@@ -11,10 +11,11 @@ import numpy as np
 from pydantic_core import core_schema
 
 from pixrs.specification import limits
+from pixrs.specification.distributions import Distribution, Gaussian, Samples, law
 from pixrs.specification.samplers import SAMPLERS
 from pixrs.specification.sky import parse_angle
 from pixrs.support.arrays import Floats
-from pixrs.support.text import listing, may_be_thousands, nearest, parse_number, shown
+from pixrs.support.text import listing, may_be_thousands, nearest, normal_key, parse_number, shown
 
 Parity = Literal["min", "saddle", "max"]
 PARITIES: tuple[Parity, ...] = get_args(Parity)  # in the order in which they arrive
@@ -159,6 +160,58 @@ def ordered(end: Kind) -> Kind:
 def closed_range(end: Kind) -> Kind:
     """`[low, high]`, or a number that stands for both ends."""
     return one_or_two(Kind(lambda value: (end.read(value),) * 2, end.schema), ordered(end))
+
+
+def distribution(end: Kind, unit: str = "") -> Kind:
+    """A number, `[low, high]`, `{"mean", "sigma"}` or `{"samples"}`. A number becomes a pair."""
+    plain, draws = closed_range(end), _list_of(end)
+    sigma = one_or_two(number(unit, least=0), pair(number(unit), "[minus, plus]"))
+
+    def read(value: Any) -> Distribution:
+        if isinstance(value, Gaussian | Samples):
+            return value
+        if not isinstance(value, Mapping):
+            return cast(Range, plain.read(value))
+        keys = {normal_key(key): item for key, item in value.items()}
+        if keys.keys() == {"samples"}:
+            if len(samples := draws.read(keys["samples"])) < 2:
+                raise ValueError('needs at least two "samples"; give one value as a number')
+            return Samples(samples)
+        if keys.keys() != {"mean", "sigma"}:
+            raise ValueError(
+                'must be a number, [low, high], {"mean": …, "sigma": …} or {"samples": […]}, '
+                f"not an object with {listing(keys) or 'no keys'}"
+            )
+        mean, widths = end.read(keys["mean"]), lopsided(sigma.read(keys["sigma"]))
+        if min(widths) == 0 < max(widths):
+            raise ValueError('has a "sigma" of 0 on one side only; give it a width on both')
+        return Gaussian(mean, *widths) if max(widths) else (mean, mean)
+
+    def form(**keys: Kind) -> dict[str, Any]:
+        schemas = {key: kind.schema for key, kind in keys.items()}
+        return {"type": "object", "properties": schemas, "required": list(keys)}
+
+    forms = [form(mean=end, sigma=sigma), form(samples=draws)]
+    return Kind(read, {"anyOf": [*plain.schema["anyOf"], *forms]})
+
+
+def number_or_distribution(end: Kind) -> Kind:
+    """As `distribution`, but a fixed value stays a number."""
+    kind = distribution(end)
+
+    def read(value: Any) -> float | Distribution:
+        found: Distribution = kind.read(value)
+        return law(found).median if law(found).fixed else found
+
+    return Kind(read, kind.schema)
+
+
+def lopsided(error: float | Range) -> Range:
+    """An error as the sizes below and above, however a pair was signed."""
+    minus, plus = error if isinstance(error, tuple) else (error, error)
+    if plus < 0 <= minus:  # written as in print: +a −b
+        minus, plus = plus, minus
+    return abs(minus), abs(plus)
 
 
 def number_or_range(end: Kind) -> Kind:

@@ -7,7 +7,8 @@ from typing import Any
 
 from pixrs.analysis.shifts import LEFT_OUT
 from pixrs.specification import Lens, ResolvedLens, ResolvedSpec, Spec
-from pixrs.specification.presets import PRESETS, paper_maprad
+from pixrs.specification.honoured import POLYTOPE_PRESET
+from pixrs.specification.presets import paper_maprad
 from pixrs.specification.samplers import SAMPLERS
 
 _COARSEST = 4  # pixrad
@@ -95,7 +96,7 @@ def changes(given: Spec, spec: ResolvedSpec) -> Iterator[Change]:
     for setting, description, edit in _EDITS:
         yield Change(setting, description, partial(_edited, spec, edit))
     # The paper's preset is no reasonable change from a better one: it is known to be biased.
-    for preset in PRESETS.keys() - {"paper", spec.preset}:
+    for preset in {POLYTOPE_PRESET} - {spec.preset}:
         yield Change("preset", f"the {preset} preset", partial(given.replace, preset=preset))
     for other, entry in SAMPLERS.items():
         if other != spec.sampler and entry.on_polytope:

@@ -48,3 +48,31 @@ pub fn pixel_hessian<'py>(
 ) -> PyResult<Bound<'py, PyArray3<f64>>> {
     Ok(tabulate(pixrs_lensing::hessian, &points, &pixels, size)?.into_pyarray(points.py()))
 }
+
+#[pyfunction]
+pub fn tent_potential<'py>(
+    points: PyReadonlyArray2<'py, f64>,
+    pixels: PyReadonlyArray2<'py, i64>,
+    size: f64,
+) -> PyResult<Bound<'py, PyArray2<f64>>> {
+    let table = tabulate(pixrs_lensing::tent_potential, &points, &pixels, size)?;
+    Ok(table.remove_axis(Axis(0)).into_pyarray(points.py()))
+}
+
+#[pyfunction]
+pub fn tent_deflection<'py>(
+    points: PyReadonlyArray2<'py, f64>,
+    pixels: PyReadonlyArray2<'py, i64>,
+    size: f64,
+) -> PyResult<Bound<'py, PyArray3<f64>>> {
+    Ok(tabulate(pixrs_lensing::tent_deflection, &points, &pixels, size)?.into_pyarray(points.py()))
+}
+
+#[pyfunction]
+pub fn tent_hessian<'py>(
+    points: PyReadonlyArray2<'py, f64>,
+    pixels: PyReadonlyArray2<'py, i64>,
+    size: f64,
+) -> PyResult<Bound<'py, PyArray3<f64>>> {
+    Ok(tabulate(pixrs_lensing::tent_hessian, &points, &pixels, size)?.into_pyarray(points.py()))
+}

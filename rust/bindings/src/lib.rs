@@ -13,7 +13,10 @@ mod _core {
     #[pymodule_export]
     use crate::algorithm_s::{Chain, VertexFinder};
     #[pymodule_export]
-    use crate::kernels::{pixel_deflection, pixel_hessian, pixel_potential};
+    use crate::kernels::{
+        pixel_deflection, pixel_hessian, pixel_potential, tent_deflection, tent_hessian,
+        tent_potential,
+    };
     #[pymodule_export]
     use crate::polytope::Polytope;
     #[pymodule_export]

@@ -5,7 +5,9 @@
 //! `(i·size, j·size)`. Points are rows of `(x, y)` and pixels rows of `(i, j)`; each result is
 //! indexed `[component, point, pixel]`.
 
+mod multipoles;
 mod square;
+mod tent;
 
 use ndarray::{Array3, ArrayView2};
 use std::f64::consts::PI;
@@ -45,6 +47,24 @@ pub fn hessian(points: ArrayView2<f64>, pixels: ArrayView2<i64>, size: f64) -> A
         }
     }
     tabulate(points.view(), pixels, square::hessian)
+}
+
+/// As [`potential`], for a map that is linear in x and in y between the centres of its pixels.
+pub fn tent_potential(points: ArrayView2<f64>, pixels: ArrayView2<i64>, size: f64) -> Array3<f64> {
+    let offset = size.ln() / PI;
+    tabulate((&points / size).view(), pixels, |x, y| {
+        tent::potential(x, y).map(|psi| size * size * (psi + offset))
+    })
+}
+
+/// As [`deflection`], for such a map.
+pub fn tent_deflection(points: ArrayView2<f64>, pixels: ArrayView2<i64>, size: f64) -> Array3<f64> {
+    tabulate((&points / size).view(), pixels, |x, y| tent::deflection(x, y).map(|a| size * a))
+}
+
+/// As [`hessian`], for such a map. It is continuous everywhere.
+pub fn tent_hessian(points: ArrayView2<f64>, pixels: ArrayView2<i64>, size: f64) -> Array3<f64> {
+    tabulate((&points / size).view(), pixels, tent::hessian)
 }
 
 /// The distance from the origin of the grid line nearest to `t`.

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pixrs.specification import limits
 from pixrs.specification.cosmology import Cosmology
+from pixrs.specification.distributions import law
 from pixrs.specification.presets import PIXELENS, wide_maprad
 from pixrs.specification.problems import KeyPath, Problems
 from pixrs.specification.types import Lens, Priors, Shear, Spec
@@ -315,7 +316,9 @@ class _Parser:
         spec = build(Spec, data, self.problems, self.lines.get)
 
         ratios = tuple(
-            spec.cosmology.distance_ratio(lens.z_lens, lens.sources[0].z) if raw.is_cluster else 1.0
+            spec.cosmology.distance_ratio(lens.z_lens, lens.sources[0].redshift)
+            if raw.is_cluster
+            else 1.0
             for raw, lens in zip(self.objects, spec.lenses, strict=True)
         )
         lenses = tuple(map(_in_our_terms, spec.lenses, ratios))
@@ -382,7 +385,9 @@ def _in_our_terms(lens: Lens, ratio: float) -> Lens:
         keys["priors"] = lens.priors.replace(annulus_density=density / ratio)
     if lens.point_masses:
         keys["point_masses"] = tuple(
-            mass.replace(einstein_radius=[r / math.sqrt(ratio) for r in mass.einstein_radius])
+            mass.replace(
+                einstein_radius=[r / math.sqrt(ratio) for r in law(mass.einstein_radius).walls]
+            )
             for mass in lens.point_masses
         )
     return Lens.derived(lens, **keys)

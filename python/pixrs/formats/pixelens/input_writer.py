@@ -11,6 +11,7 @@ from pixrs.formats.pixelens.input_reader import (
     SHEAR_BOUND,
 )
 from pixrs.specification.delays import closure, steps_of
+from pixrs.specification.distributions import law
 from pixrs.specification.resolved import ResolvedLens, ResolvedSource, ResolvedSpec
 from pixrs.specification.types import Priors
 from pixrs.specification.values import PARITIES
@@ -76,7 +77,10 @@ def _lens_lines(spec: ResolvedSpec, lens: ResolvedLens, lacking: list[str]) -> I
             lacking.append("the bounds on the shear")
     for mass in lens.point_masses:
         yield _line(
-            "ptmass", mass.x, mass.y, *(math.pi * r**2 * ratio for r in mass.einstein_radius)
+            "ptmass",
+            mass.x,
+            mass.y,
+            *(math.pi * r**2 * ratio for r in law(mass.einstein_radius).walls),
         )
     if dispersion := lens.velocity_dispersion:
         yield _line("vdisp", dispersion.radius, *dispersion.km_s)

@@ -14,8 +14,8 @@ from pixrs.formats.tables.lines import lines_of
 from pixrs.formats.tables.placing import Point
 from pixrs.formats.tables.table import Table
 from pixrs.specification import values as v
+from pixrs.specification.arrival_order import with_orders_found
 from pixrs.specification.problems import Problems
-from pixrs.specification.resolution import with_orders_found
 from pixrs.specification.types import Center, Spec
 from pixrs.specification.validation import build
 from pixrs.support.decoding import Content

@@ -24,13 +24,19 @@ class Pixels(Component):
         return len(self.grid)
 
     def potential(self, points: Floats) -> Floats:
-        return self._summed(_core.pixel_potential, points)
+        return self._summed(
+            _core.tent_potential if self.grid.bilinear else _core.pixel_potential, points
+        )
 
     def deflection(self, points: Floats) -> Floats:
-        return self._summed(_core.pixel_deflection, points)
+        return self._summed(
+            _core.tent_deflection if self.grid.bilinear else _core.pixel_deflection, points
+        )
 
     def hessian(self, points: Floats) -> Floats:
-        return self._summed(_core.pixel_hessian, points)
+        return self._summed(
+            _core.tent_hessian if self.grid.bilinear else _core.pixel_hessian, points
+        )
 
     def ring_kappa(self, radii: Floats) -> Floats:
         return self._under_circles(radii, _arc) / (2 * np.pi)
@@ -44,13 +50,14 @@ class Pixels(Component):
         `measure(x, y)` is the share of the rectangle from the origin to (x, y), both positive.
         """
         grid = self.grid
-        edges = (np.arange(-grid.pixrad, grid.pixrad + 2) - 0.5) * grid.pixel_size / radii[:, None]
-        x, y = edges[:, None, :], edges[:, :, None]
+        edges = (np.arange(-grid.pixrad, grid.pixrad + 2) - 0.5) * grid.pixel_size
+        x, y = ((edges + middle) / radii[:, None] for middle in grid.center)
+        x, y = x[:, None, :], y[:, :, None]
         corners = np.sign(x * y) * measure(np.minimum(abs(x), 1), np.minimum(abs(y), 1))
         return grid.fold(np.diff(np.diff(corners, axis=1), axis=2))
 
     def _summed(self, kernel: Callable[[Floats, Ints, float], Floats], points: Floats) -> Floats:
-        grid = self.grid
+        grid, points = self.grid, points - self.grid.center
         values = kernel(points, grid.pixels, grid.pixel_size)
         if grid.symmetric:
             values[..., 1:] += kernel(points, -grid.pixels[1:], grid.pixel_size)
@@ -62,7 +69,9 @@ def pixels(lens: ResolvedLens) -> list[Pixels]:
 
 
 def grid_of(lens: ResolvedLens) -> Grid:
-    return _shared_grid(lens.pixrad, lens.pixel_size, lens.symmetric)
+    return _shared_grid(
+        lens.pixrad, lens.pixel_size, lens.symmetric, lens.bilinear, lens.map_center
+    )
 
 
 # A grid works out its tables once, and a lens's is asked for several times over.

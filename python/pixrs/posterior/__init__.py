@@ -1,0 +1,1 @@
+"""The posterior sampler: maps drawn from a stated prior and a likelihood."""
