@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pixrs import _core
+from pixrs.model.galaxy_findings import GalaxyFindings
 from pixrs.solver import Lever, Residual
 
 
@@ -26,5 +27,7 @@ class Run:
     """Whether these are a selection from the run's models, rather than all of them in order."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    galaxies: GalaxyFindings | None = None
+    """Under the preset "galaxy"."""
     sampler_state: bytes | None = field(default=None, repr=False)
     """What the sampler needs to go on after the run's last model."""
