@@ -1,6 +1,7 @@
 //! `pixrs._core`: converts arrays and errors, releases the GIL, and watches for signals.
 
 mod algorithm_s;
+mod galaxy;
 mod kernels;
 mod polytope;
 mod running;
@@ -12,6 +13,8 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::algorithm_s::{Chain, VertexFinder};
+    #[pymodule_export]
+    use crate::galaxy::{Galaxy, galaxy_modes};
     #[pymodule_export]
     use crate::kernels::{
         pixel_deflection, pixel_hessian, pixel_potential, tent_deflection, tent_hessian,
