@@ -12,7 +12,8 @@ from pixrs.analysis.statistics import Estimate, is_constant
 from pixrs.model.lens_set import LensSet
 from pixrs.model.model_set import ModelSet
 from pixrs.presentation.histogram import hubble_histogram
-from pixrs.presentation.terminal import console, labelled, print_sections, remarks, table
+from pixrs.presentation.sections import own_sections, supplements
+from pixrs.presentation.terminal import console, labelled, laid_out, print_sections, remarks, table
 from pixrs.specification.samplers import SAMPLERS
 from pixrs.support.wording import counted, figure, printable, time_span
 
@@ -23,24 +24,29 @@ _NO_H0 = 1e-6  # km/s/Mpc
 def summary_json(ensemble: ModelSet) -> dict[str, object]:
     """What `--json` prints."""
     run = ensemble.run
-    return asdict(Result.of(ensemble)) | {
-        "seed": ensemble.seed,
-        "preset": ensemble.spec.preset,
-        "sampler": ensemble.spec.sampler,
-        "chains": run.chains,
-        "hubble_range": run.hubble_range,
-        "lever": run.lever and asdict(run.lever),
-        "residual": run.residual and asdict(run.residual),
-        "lenses": [
-            {
-                "name": lens.name,
-                "pixel_size": lens.pixel_size,
-                "kappa_centre": asdict(Estimate.of(lens.kappa_centre)),
-                "kappa_sum": asdict(Estimate.of(lens.kappa_sum)),
-            }
-            for lens in ensemble.lenses
-        ],
-    }
+    own = {k: v for each in supplements(ensemble) for k, v in each.json_keys(ensemble).items()}
+    return (
+        asdict(Result.of(ensemble))
+        | own
+        | {
+            "seed": ensemble.seed,
+            "preset": ensemble.spec.preset,
+            "sampler": ensemble.spec.sampler,
+            "chains": run.chains,
+            "hubble_range": run.hubble_range,
+            "lever": run.lever and asdict(run.lever),
+            "residual": run.residual and asdict(run.residual),
+            "lenses": [
+                {
+                    "name": lens.name,
+                    "pixel_size": lens.pixel_size,
+                    "kappa_centre": asdict(Estimate.of(lens.kappa_centre)),
+                    "kappa_sum": asdict(Estimate.of(lens.kappa_sum)),
+                }
+                for lens in ensemble.lenses
+            ],
+        }
+    )
 
 
 def print_summary(ensemble: ModelSet, *closing: tuple[str, str]) -> None:
@@ -53,6 +59,7 @@ def print_summary(ensemble: ModelSet, *closing: tuple[str, str]) -> None:
             *_hubble(ensemble, result),
             Text(hubble_caveat(ensemble, result)),
             table(_LENS_HEADERS, map(_lens_row, ensemble.lenses)),
+            *(laid_out(p) for s in own_sections(ensemble) if not s.page_only for p in s.parts),
             labelled([*diagnostics(ensemble, result), *closing]),
             *remarks(result.notes, result.warnings),
         ]

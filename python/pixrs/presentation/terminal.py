@@ -7,6 +7,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from pixrs.presentation.sections import Facts, Part, Rows
 from pixrs.support.wording import WIDTH, printable
 
 
@@ -36,6 +37,14 @@ def labelled(entries: Iterable[tuple[str, str]], style: str = "bold") -> Rendera
     for label, sentence in entries:
         grid.add_row(Text(label), Text(printable(sentence)))
     return grid
+
+
+def laid_out(part: Part) -> RenderableType:
+    if isinstance(part, Rows):
+        return table(part.headers, part.rows, left=part.left)
+    if isinstance(part, Facts):
+        return labelled(part.entries)
+    return Text("\n".join(map(printable, part.split("\n"))))
 
 
 def remarks(notes: Sequence[str], warnings: Sequence[str]) -> Iterator[RenderableType]:

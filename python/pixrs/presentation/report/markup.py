@@ -5,6 +5,7 @@ import html
 import re
 from collections.abc import Iterable, Sequence
 
+from pixrs.presentation.sections import Facts, Part, Rows, Section
 from pixrs.support.wording import printable
 
 _CELL = "padding:.15em .6em;text-align:"  # Inline, since a notebook has no style sheet of ours.
@@ -44,6 +45,19 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 
 
     head = [tag("thead", line("th", headers))] if headers else []
     return tag("table", *head, tag("tbody", *(line("td", row) for row in rows)))
+
+
+def laid_out(section: Section) -> Markup:
+    return join(tag("h3", section.title) if section.title else "", *map(_part, section.parts))
+
+
+def _part(part: Part) -> Markup:
+    if isinstance(part, Rows):
+        return tag("div", table(part.headers, part.rows, left=part.left), class_="tables")
+    if isinstance(part, Facts):
+        rows = ([label, prose(sentence)] for label, sentence in part.entries)
+        return tag("div", table([], rows, left=2), class_="tables wordy")
+    return tag("p", prose(part))
 
 
 def picture(content: bytes, media: str, description: str, **attributes: object) -> Markup:

@@ -19,8 +19,9 @@ from pixrs.presentation.progress_bars import progress_bar
 from pixrs.presentation.report import tables
 from pixrs.presentation.report.figures import ESSENTIAL, captioned
 from pixrs.presentation.report.headline import hubble_parts, remarks
-from pixrs.presentation.report.markup import Markup, encoded, join, prose, table, tag
+from pixrs.presentation.report.markup import Markup, encoded, join, laid_out, prose, table, tag
 from pixrs.presentation.report.viewer import palette, viewer
+from pixrs.presentation.sections import own_sections
 from pixrs.presentation.summary import diagnostics, title
 from pixrs.specification import ResolvedLens
 from pixrs.support.atomic import atomic_write, check_writable
@@ -99,6 +100,7 @@ def _result(ensemble: ModelSet) -> Markup:
         *remarks(result),
         _grid(captioned(ensemble_plates(ensemble))),
         *(overview if len(ensemble.lenses) > 1 else []),
+        *map(laid_out, own_sections(ensemble)),
         tag("h3", "Diagnostics"),
         tag("div", table([], diagnostics(ensemble, result), left=2), class_="tables wordy"),
     )
