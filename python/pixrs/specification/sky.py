@@ -5,6 +5,7 @@ import re
 import warnings
 from contextlib import suppress
 
+from pixrs.support.arrays import Floats
 from pixrs.support.text import parse_number, plain, shown
 
 ARCSEC_PER_DEGREE = 3600.0
@@ -39,3 +40,9 @@ def offset(ra: float, dec: float, ra0: float, dec0: float) -> tuple[float, float
         -east * math.cos(math.radians(dec0)) * ARCSEC_PER_DEGREE,
         (dec - dec0) * ARCSEC_PER_DEGREE,
     )
+
+
+def coordinates(x: Floats, y: Floats, ra0: float, dec0: float) -> tuple[Floats, Floats]:
+    """RA and Dec in degrees: the reverse of `offset`."""
+    east = -x / (math.cos(math.radians(dec0)) * ARCSEC_PER_DEGREE)
+    return (ra0 + east) % 360, dec0 + y / ARCSEC_PER_DEGREE
