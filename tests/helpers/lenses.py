@@ -61,3 +61,20 @@ def lens_file(folder, *lenses, **keys):
     path = folder / "lens.json"
     path.write_text(json.dumps({"lenses": list(lenses), **keys}))
     return path
+
+
+SYMPTOM_REDSHIFTS = {
+    "he0435.txt": (0.4546, 1.693),
+    "j1206.txt": (0.745, 1.789),
+    "cosmograil-sign.txt": (0.4546, 1.693),
+    "geu_dt.txt": (0.2163, 0.409),
+    "zwicky.csv": (0.2262, 0.3544),
+    "cluster-parity-a.txt": (0.35, None),
+}
+
+
+def symptom(name):
+    """A table of published positions, as a spec for Algorithm S with the calibrated preset."""
+    z_lens, z_source = SYMPTOM_REDSHIFTS[name]
+    spec = pixrs.read_table(DATA / "symptoms" / name, z_lens=z_lens, z_source=z_source)
+    return spec.replace(preset="calibrated")

@@ -83,7 +83,7 @@ def test_delays_win_and_the_conflict_is_told():
     source = quad()["sources"][0] | {"order": "auto"}
     spec = resolved(source | {"delays": [{"from": "B", "to": "A2", "days": 5}]})
     assert spec.lenses[0].sources[0].image_names == ("C", "A1", "B", "A2")
-    assert any("Check the delays' signs" in warning for warning in review(spec).warnings)
+    assert any("Reversing the sign of every delay" in warning for warning in review(spec).warnings)
 
 
 def test_a_sure_order_has_no_runner_up():

@@ -1,7 +1,8 @@
 """The lens specification: its types, its checks and its defaults."""
 
 from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME, Cosmology
-from pixrs.specification.doubts import Review, review
+from pixrs.specification.doubts import review
+from pixrs.specification.problems import Review
 from pixrs.specification.resolution import resolve
 from pixrs.specification.resolved import (
     DelayRange,

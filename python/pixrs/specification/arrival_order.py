@@ -4,7 +4,7 @@ from itertools import islice
 
 from pixrs.specification.centering import positions
 from pixrs.specification.ordering import Geometry, Ordering, listed_parities, ranked_orders
-from pixrs.specification.types import Center, Lens, OrderFound, Source, Spec
+from pixrs.specification.types import Lens, OrderFound, Source, Spec
 
 
 def with_orders_found(spec: Spec) -> Spec:
@@ -16,24 +16,24 @@ def with_orders_found(spec: Spec) -> Spec:
 
 
 def _listed(lens: Lens, spec: Spec) -> tuple[Source, ...]:
-    return tuple(arranged(source, lens.center, spec) for source in lens.sources)
+    return tuple(arranged(source, lens, spec) for source in lens.sources)
 
 
-def arranged(source: Source, center: Center | None, spec: Spec) -> Source:
+def arranged(source: Source, lens: Lens, spec: Spec) -> Source:
     """The source with its images named, and a parity for each.
 
     A polytope needs them in arrival order. The posterior sampler finds that itself, so its images
     stay as they were listed, unless a galaxy's ask for `"order": "auto"`.
     """
     if not spec.is_posterior:
-        return _as_listed(source) if source.order == "listed" else _as_found(source, center)
+        return _as_listed(source) if source.order == "listed" else _as_found(source, lens)
     if source.order_found and all(image.parity for image in source.images):
         return source
     if source.order == "auto" and spec.preset != "cluster":
-        return _as_found(source, center)
+        return _as_found(source, lens)
     if source.order_is_stated and spec.preset != "cluster" and listed_parities(source):
         return _as_listed(source)
-    return _as_given(source, center)
+    return _as_given(source, lens)
 
 
 def for_a_polytope(source: Source) -> Source:
@@ -54,30 +54,30 @@ def _as_listed(source: Source) -> Source:
     return Source.derived(source, images=listed.applied(source).images)
 
 
-def _as_found(source: Source, center: Center | None) -> Source:
-    best, *others = _likeliest(source, center)
+def _as_found(source: Source, lens: Lens) -> Source:
+    best, *others = _likeliest(source, lens)
     confidence = round(best.weight, 3)
-    rivals = others if confidence < 1 else []
+    rivals = others if best.weight > 0 and confidence < 1 else []
     runner_up = tuple(source.image_names[i] for other in rivals for i in other.images)
     found = OrderFound.derived(confidence=confidence, runner_up=runner_up, **_stated(source))
     return Source.derived(best.applied(source), order_found=found)
 
 
-def _as_given(source: Source, center: Center | None) -> Source:
+def _as_given(source: Source, lens: Lens) -> Source:
     count = len(source.images)
     parities = tuple(image.parity for image in source.images if image.parity)
     if len(parities) < count:
-        best = _likeliest(source, center)[0]
+        best = _likeliest(source, lens)[0]
         parities = tuple(best.parities[best.images.index(i)] for i in range(count))
     found = OrderFound.derived(confidence=0.0, in_order=source.order_is_stated, **_stated(source))
     named = Ordering(tuple(range(count)), parities).applied(source)
     return Source.derived(named, order="auto", order_found=found)
 
 
-def _likeliest(source: Source, center: Center | None) -> list[Ordering]:
-    geometry = Geometry(positions(source, center))
+def _likeliest(source: Source, lens: Lens) -> list[Ordering]:
+    geometry = Geometry(positions(source, lens.center), lens.center_error)
     if found := list(islice(ranked_orders(source, geometry, informed=True), 2)):
-        return found
+        return [each._replace(weight=0.0) for each in found] if geometry.is_guess else found
     # Only the posterior sampler lets delays contradict the parities, and its fit will say so.
     best = next(ranked_orders(source, geometry, informed=False))
     guesses = zip(best.images, best.parities, strict=True)

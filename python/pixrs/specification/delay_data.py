@@ -1,11 +1,12 @@
 """A source's delays as measurements with errors, for a likelihood."""
 
 import math
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pixrs.specification.delays import as_days, forward
+from pixrs.specification.delays import as_days, contradiction, forward
 from pixrs.specification.distributions import Gaussian, Law, Uniform
 from pixrs.specification.types import Delay, Source
 from pixrs.specification.values import GRID, lopsided
@@ -13,6 +14,7 @@ from pixrs.support.arrays import Floats
 
 _EXACT = 1e-3  # the error of a delay that has none, as a share of it and in days
 _SIGNIFICANT = 2.0  # standard deviations from zero, for a delay to measure H0
+SET_ASIDE = "Measured within two errors of zero, so only the order of its images is kept."
 
 
 class Measured(NamedTuple):
@@ -88,6 +90,44 @@ def is_significant(delay: Delay) -> bool:
     return low - (_SIGNIFICANT - 1) * minus > 0 or high + (_SIGNIFICANT - 1) * plus < 0
 
 
+def is_weak(delay: Delay) -> bool:
+    """Whether a delay's range leaves out zero, although it is not significant."""
+    low, high = delay.bounds
+    return (low > 0 or high < 0) and not is_significant(delay)
+
+
+def with_weak_delays_widened(source: Source) -> Source:
+    """The source with such delays reaching zero, so that they cannot overrule an order.
+
+    Without a significant delay beside them they are most likely noise, and are left out.
+    """
+    if not any(map(is_weak, source.delays)):
+        return source
+    if not any(map(is_significant, source.delays)):
+        return Source.derived(source, delays=())
+    errors = (tuple(_SIGNIFICANT * e for e in lopsided(d.error or 0.0)) for d in source.delays)
+    pairs = zip(source.delays, errors, strict=True)
+    delays = tuple(Delay.derived(d, error=error) if is_weak(d) else d for d, error in pairs)
+    return Source.derived(source, delays=delays)
+
+
+def _as_walls(source: Source) -> tuple[Delay, ...]:
+    """The delays as ranges. Weak ones give way if they are against the order of the images."""
+    names, weak = source.image_names, [is_weak(delay) for delay in source.delays]
+    walls = [forward(delay, names) for delay in source.delays]
+    if not any(weak):
+        return tuple(walls)
+    against = [is_so and wall.bounds[1] < 0 for is_so, wall in zip(weak, walls, strict=True)]
+    rest = Source.derived(source, delays=tuple(compress(walls, np.logical_not(against))))
+    is_all_noise = any(against) and not any(map(is_significant, source.delays))
+    if is_all_noise or contradiction(rest, range(len(names))):
+        against = weak
+    return tuple(
+        Delay.derived(wall, days=(0.0, None), note=SET_ASIDE) if is_so else wall
+        for is_so, wall in zip(against, walls, strict=True)
+    )
+
+
 def forward_delays(source: Source, *, as_ranges: bool) -> dict[str, Any]:
     """The source's keys for its delays, each stated from the image that is listed first."""
     names, delays = source.image_names, list(source.delays)
@@ -99,7 +139,7 @@ def forward_delays(source: Source, *, as_ranges: bool) -> dict[str, Any]:
         delays = [Delay.derived(d, error=error) for d, error in zip(delays, errors, strict=True)]
         keys["delay_covariance"] = None if as_ranges else GRID.read(covariance + 0.0)
     if as_ranges:
-        return keys | {"delays": tuple(forward(delay, names) for delay in delays)}
+        return keys | {"delays": _as_walls(Source.derived(source, delays=tuple(delays)))}
     turned = (d if sign > 0 else _turned(d) for d, sign in zip(delays, signs, strict=True))
     return keys | {"delays": tuple(turned)}
 

@@ -2,26 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME
-from pixrs.specification.ordering import Geometry, Ordering, ranked_orders
-from pixrs.specification.resolved import ResolvedLens, ResolvedSource, ResolvedSpec
+from pixrs.specification.order_doubts import is_lopsided, order_remarks
+from pixrs.specification.problems import Review
+from pixrs.specification.resolved import ResolvedLens, ResolvedSpec
 from pixrs.support.text import listing, printable
 
-_CLEAR_ODDS = 200.0  # against a listed order, before it is called wrong
-_SURE = 0.75  # below this, an order that pixrs chose draws a warning
 _USUAL_RADII = (0.02, 80.0)  # arcsec
 USUAL_H0 = (30.0, 150.0)
-
-
-class Review(NamedTuple):
-    """Sentences for the user."""
-
-    notes: tuple[str, ...]  # what was assumed or worked out
-    warnings: tuple[str, ...]  # what looks wrong, and what to do
 
 
 def review(spec: ResolvedSpec) -> Review:
@@ -32,10 +23,9 @@ def review(spec: ResolvedSpec) -> Review:
     for lens in () if spec.preset == "cluster" else spec.lenses:
         name = printable(lens.name)
         warnings += (f"{name}: {remark}" for remark in _odd_positions(lens))
-        for source in () if spec.is_posterior else lens.sources:
-            place = name + (f", source {printable(source.name)}" if len(lens.sources) > 1 else "")
-            notes += (f"{place}: {remark}" for remark in _order_found(source))
-            warnings += (f"{place}: {remark}" for remark in _odd_order(source))
+        if not spec.is_posterior:
+            order = order_remarks(lens)
+            notes, warnings = [*notes, *order.notes], [*warnings, *order.warnings]
     return Review(tuple(notes), (*warnings, *_tight_maps(spec)))
 
 
@@ -63,62 +53,6 @@ def _odd_h0(spec: ResolvedSpec) -> Iterator[str]:
         )
 
 
-def _order_found(source: ResolvedSource) -> Iterator[str]:
-    if found := source.order_found:
-        order, parities = listing(source.image_names), listing(source.parities)
-        sure = "over 99" if found.confidence > 0.99 else f"{100 * found.confidence:.0f}"
-        yield f"the arrival order was worked out as {order} ({parities}), with {sure} % confidence."
-
-
-def _odd_order(source: ResolvedSource) -> Iterator[str]:
-    found = source.order_found
-    if likely := clearly_better_order(source):
-        signs = ", and check the signs of the delays" if source.delays else ""
-        mend = (
-            "Check the delays' signs, the parities and the centre"
-            if found
-            else (f'List the images so or set "order": "auto"{signs}')
-        )
-        yield (
-            f"the arrival order or parities look wrong. The positions suggest the order "
-            f"{listing(source.image_names[i] for i in likely.images)} "
-            f"({listing(likely.parities)}), not {listing(source.image_names)} "
-            f"({listing(source.parities)}). {mend}."
-        )
-    elif found and found.confidence < _SURE and found.runner_up:
-        other = listing(found.runner_up)
-        doubt = "the parities" if found.runner_up == source.image_names else f"the order {other}"
-        yield (
-            f"the arrival order {listing(source.image_names)} is uncertain. Try {doubt} too, or "
-            "give a delay that settles it."
-        )
-
-
-def _widest_gap(positions: np.ndarray) -> float:
-    """The widest angle about the centre that holds no image, in degrees."""
-    angles = np.sort(np.degrees(np.arctan2(positions[:, 1], positions[:, 0])))
-    return float(np.diff(angles, append=angles[0] + 360).max())
-
-
-def clearly_better_order(source: ResolvedSource) -> Ordering | None:
-    """An order that suits the positions far better than the listed one, if there is any."""
-    count = len(source.images)
-    # The quick model says little about an arc to one side, or about several deflectors.
-    if not 2 <= count <= 5 or _widest_gap(source.positions) > 270:
-        return None
-    geometry = Geometry(source.positions)
-    best = next(ranked_orders(source, geometry, informed=False))
-    order = list(range(count))
-    # Neighbours whose delay straddles zero are in no order at all.
-    for delay in source.delay_ranges:
-        a, b = delay.earlier, delay.later
-        if b == a + 1 and not delay.measured and best.images.index(b) < best.images.index(a):
-            order[a], order[b] = order[b], order[a]
-    listed = geometry.score(order, [source.parities[i] for i in order])
-    odds = geometry.score(best.images, best.parities) - listed
-    return best if odds > math.log(_CLEAR_ODDS) else None
-
-
 def _odd_positions(lens: ResolvedLens) -> Iterator[str]:
     at = np.vstack([source.positions for source in lens.sources])
     radius = float(np.hypot(*at.T).mean())
@@ -128,7 +62,7 @@ def _odd_positions(lens: ResolvedLens) -> Iterator[str]:
             f"the images lie about {radius:.3g} arcseconds from the centre, which is not like a "
             f"galaxy or a cluster. If the positions are in {unit}, turn them into arcseconds."
         )
-    if _widest_gap(at) > 270:
+    if is_lopsided(at):
         yield (
             "all images lie to one side of the centre. If positions are not measured from the "
             'lens galaxy, give its position as "center".'

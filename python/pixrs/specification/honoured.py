@@ -7,6 +7,7 @@ import numpy as np
 
 from pixrs.specification.centering import positions
 from pixrs.specification.distributions import Law, law
+from pixrs.specification.limits import LARGEST_GALAXY
 from pixrs.specification.presets import PRESETS
 from pixrs.specification.samplers import SAMPLERS
 from pixrs.specification.types import Lens, Priors, Spec
@@ -14,8 +15,6 @@ from pixrs.support.text import listing
 
 POLYTOPE_PRESET = "calibrated"
 """What a preset of the posterior sampler falls back on where a polytope is needed."""
-
-_LARGEST_GALAXY = 6.0  # arcsec: the images' mean radius
 
 _GALAXY = ("center_error", "light", "kinematics", "anisotropy", "flux", "magnification")
 _ERRORS = ("position_error", "error", "delay_covariance")
@@ -47,7 +46,7 @@ def suited_preset(spec: Spec) -> str:
 
 def _is_cluster(lens: Lens) -> bool:
     images = np.vstack([positions(source, lens.center) for source in lens.sources])
-    return bool(lens.members) or float(np.hypot(*images.T).mean()) > _LARGEST_GALAXY
+    return bool(lens.members) or float(np.hypot(*images.T).mean()) > LARGEST_GALAXY
 
 
 def unhonoured(spec: Spec, preset: str) -> Iterator[str]:

@@ -1,4 +1,6 @@
-"""The sizes past which input is refused."""
+"""The sizes past which input is refused, or is taken for another kind."""
+
+LARGEST_GALAXY = 6.0  # arcsec: the images' mean radius. A larger lens is a cluster.
 
 MAX_NESTING = 32
 MAX_LENSES = 1_000

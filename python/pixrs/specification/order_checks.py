@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from pixrs.specification.delay_data import with_weak_delays_widened
 from pixrs.specification.delays import ROUNDING, Step, contradiction, forward
 from pixrs.specification.ordering import likely_order, listed_parities
 from pixrs.specification.problems import Finding
@@ -34,6 +35,7 @@ def describe_loop(loop: list[Step]) -> str:
 
 def check_order(source: Source, positions: Floats) -> Iterator[Finding]:
     """Conflicts among the listed order, the parities and the delays, which must be sound."""
+    source = with_weak_delays_widened(source)
     usable = bool(np.all(np.hypot(*positions.T) > 0))
     if source.order == "auto":
         if usable and not likely_order(source, positions, informed=True):

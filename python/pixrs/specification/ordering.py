@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pixrs.specification.centering import positions as centered_positions
+from pixrs.specification.delay_data import with_weak_delays_widened
 from pixrs.specification.delays import as_days, closure, contradiction, forward, steps_of
-from pixrs.specification.quick_model import predict
+from pixrs.specification.limits import LARGEST_GALAXY
+from pixrs.specification.quick_model import CENTER_ERROR, predict
 from pixrs.specification.types import Lens, Source
 from pixrs.specification.values import PARITIES, Parity
 from pixrs.support.arrays import Floats, Ints
@@ -18,8 +20,10 @@ from pixrs.support.text import listing
 _MOST_PERMUTED = 6  # with more images, only orders near the model's own are tried
 _LOGISTIC = 2.6  # log odds for each standard deviation, set so that confidences match mock lenses
 _INCOMPLETE = np.log(0.02)  # odds of parities that need an image to have been missed
+_IMPOSSIBLE = -1e4  # of parities that no lens makes: they win only if they are stated
 _UNLIKELY = -12.0  # log odds of a maximum that is not the innermost image
 _CORE_RADIUS = 0.6  # a maximum is likely within this share of the other images' mean radius
+_OFF_AXIS = 0.3  # in a cluster, and within this share of it from the axis of the other two
 
 
 class Ordering(NamedTuple):
@@ -62,9 +66,11 @@ def _log_chance(sigmas: Floats) -> Floats:
 class Geometry:
     """The evidence of the image positions alone, as logarithms of probabilities."""
 
-    def __init__(self, positions: Floats) -> None:
+    def __init__(self, positions: Floats, center_error: float | None = None) -> None:
         count = len(positions)
         radius = np.hypot(*positions.T)
+        self.is_guess = bool(radius.mean() > LARGEST_GALAXY) or count > _MOST_PERMUTED
+        """Whether this is no lone galaxy, so that the probabilities mean nothing."""
         inner = int(radius.argmin())
         others = [i for i in range(count) if i != inner]
 
@@ -73,7 +79,13 @@ class Geometry:
         if count > 2 and count % 2:
             core = 4 * np.log(_CORE_RADIUS * radius[others].mean() / radius[inner])
             core += count > 3
-        model = predict(positions, others if core > 0 else slice(None))
+        if count == 3 and self.is_guess:
+            # A cluster's core is wide, and so the middle image of a bare cusp can be well inside.
+            near, far = positions[others] @ np.array([1, 1j])
+            aside = abs((complex(*positions[inner]) * np.exp(-1j * np.angle(far - near))).imag)
+            core = min(core, 4 * np.log(_OFF_AXIS * radius[others].mean() / (aside + 1e-9)))
+        fitted = others if core > 0 else slice(None)
+        model = predict(positions, fitted, CENTER_ERROR if center_error is None else center_error)
 
         self.arrival = model.arrival.copy()
         self.before = _log_chance(model.lead)
@@ -94,13 +106,24 @@ class Geometry:
 
 def _scores(orders: Ints, patterns: Ints, before: Floats, parity: Floats) -> Floats:
     """[order, pattern]: log weights."""
-    minima, saddles, maxima = ((patterns == kind).sum(axis=1) for kind in range(3))
-    complete = (minima > 0) & (
-        (minima + maxima == saddles + 1) | (minima == saddles) & ~(maxima > 0)
-    )
     timing = before[orders[:, :-1], orders[:, 1:]].sum(axis=1)
     shape = parity[orders[:, None, :], patterns[None]].sum(axis=2)
-    return np.asarray(timing[:, None] + shape + np.where(complete, 0.0, _INCOMPLETE))
+    return np.asarray(timing[:, None] + shape + _log_odds(patterns))
+
+
+def _log_odds(patterns: Ints) -> Floats:
+    """Of each set of parities. A lens makes one more extremum than saddles, its hidden maximum
+    included; with one saddle too many, an image was missed or a companion has added one."""
+    minima, saddles, maxima = ((patterns == kind).sum(axis=1) for kind in range(3))
+    excess, hidden = minima + maxima - saddles, maxima == 0
+    complete = (excess == 1) | (excess == 0) & hidden
+    odds = np.select([complete, (excess == -1) & hidden], [0.0, _INCOMPLETE], _IMPOSSIBLE)
+    return np.where(minima > 0, odds, _IMPOSSIBLE)
+
+
+def are_possible(parities: Sequence[Parity]) -> bool:
+    """Whether a lens can make just these images."""
+    return bool(_log_odds(np.array([[PARITIES.index(p) for p in parities]]))[0] > _IMPOSSIBLE)
 
 
 @cache
@@ -114,9 +137,24 @@ def _all_candidates(count: int) -> tuple[Ints, Ints]:
     return np.array(list(permutations(range(count)))), np.array(patterns)
 
 
+def _balanced(parity: Floats) -> Ints:
+    """Each image's likeliest parity, with the least certain changed until a lens can make them."""
+    kinds: Ints = parity.argmax(axis=1)
+    for _ in range(len(kinds)):
+        if _log_odds(kinds[None])[0] > _IMPOSSIBLE:
+            break
+        too_few_saddles = (kinds == 0).any() and 2 * (kinds == 1).sum() < len(kinds)
+        old, new = (0, 1) if too_few_saddles else (1, 0)
+        gain = np.full(len(kinds), -np.inf)
+        gain[kinds == old] = parity[kinds == old, new] - parity[kinds == old, old]
+        if np.isfinite(gain.max()):
+            kinds[gain.argmax()] = new
+    return kinds
+
+
 def _near_candidates(arrival: Floats, before: Floats, parity: Floats) -> tuple[Ints, Ints]:
     """The model's order as far as the delays allow, and that with its closest pairs swapped."""
-    kinds = parity.argmax(axis=1)
+    kinds = _balanced(parity)
     waiting, order = list(np.lexsort((arrival, kinds))), []
     blockers = np.isinf(before).sum(axis=1)
     while waiting:
@@ -144,6 +182,7 @@ def ranked_orders(source: Source, geometry: Geometry, *, informed: bool) -> Iter
     """Orders from the most likely down; if `informed`, only those that suit delays and parities."""
     before, parity = geometry.before, geometry.parity
     if informed:
+        source = with_weak_delays_widened(source)
         before = before + _delay_evidence(source) if source.delays else before
         stated = [[image.parity in (None, p) for p in PARITIES] for image in source.images]
         parity = np.where(stated, parity, -np.inf)
@@ -153,7 +192,9 @@ def ranked_orders(source: Source, geometry: Geometry, *, informed: bool) -> Iter
         orders, patterns = _near_candidates(geometry.arrival, before, parity)
     scores = _scores(orders, patterns, before, parity).ravel()
     total = np.logaddexp.reduce(scores)
-    for k in np.argsort(-scores, kind="stable")[: np.isfinite(scores).sum()]:
+    # What no lens makes is offered only if the stated parities leave nothing else.
+    count = (scores > _IMPOSSIBLE / 2).sum() or np.isfinite(scores).sum()
+    for k in np.argsort(-scores, kind="stable")[:count]:
         order, pattern = orders[k // len(patterns)].tolist(), patterns[k % len(patterns)]
         if not (informed and contradiction(source, order)):
             parities = tuple(PARITIES[kind] for kind in pattern)
@@ -180,7 +221,7 @@ def alternative_orders(lens: Lens, index: int, most: int = 5) -> list[Alternativ
     """
     source = lens.sources[index]
     listed = (tuple(range(len(source.images))), listed_parities(source))
-    geometry = Geometry(centered_positions(source, lens.center))
+    geometry = Geometry(centered_positions(source, lens.center), lens.center_error)
     found = []
     for ordering in islice(ranked_orders(source, geometry, informed=False), 10 * most):
         other = ordering.applied(source)

@@ -1,13 +1,20 @@
 """Faults in the input, gathered so that one error reports them all."""
 
 from collections.abc import Iterable
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from pixrs.specification.limits import MAX_PROBLEMS
 from pixrs.support.errors import InputFault, SpecError
 
 KeyPath = tuple[str | int, ...]
 Finding = tuple[KeyPath, str]  # where within an object, and what is wrong
+
+
+class Review(NamedTuple):
+    """Sentences for the user."""
+
+    notes: tuple[str, ...]  # what was assumed or worked out
+    warnings: tuple[str, ...]  # what looks wrong, and what to do
 
 
 class Problems:

@@ -28,7 +28,10 @@ _POWER, _ORDER, _WIDTH = np.array(_TERMS).T
 _SECOND, _FOURTH = ([term[:2] for term in _TERMS].index((1, m)) for m in (2, 4))
 _FOURTH_OF_ELLIPSE = -0.45  # times the square of the second harmonic, for an isothermal one
 _PASSES = 3
+_CENTER = [term[:2] for term in _TERMS].index((0, 1))
+CENTER_ERROR = 0.008  # arcsec, which counts for more than its term above in a small lens
 _POSITION_ERROR = 0.003
+_WIDEST_ERROR = 0.2
 _TIE = 0.015  # arrivals within this share of the longest delay cannot be told apart
 _CURVATURE_ERROR = 0.015
 _SMALLEST_RADIUS = 0.02
@@ -42,12 +45,15 @@ class Prediction(NamedTuple):
     curvature: Floats  # tangential: positive at a minimum
 
 
-def predict(positions: Floats, fitted: slice | list[int]) -> Prediction:
+def predict(positions: Floats, fitted: slice | list[int], center_error: float) -> Prediction:
     """Fit the images `fitted`, and predict for all."""
     radius = np.hypot(*positions.T)
-    r = np.maximum(radius / radius[fitted].mean(), _SMALLEST_RADIUS)[:, None]
+    size = float(radius[fitted].mean())
+    r = np.maximum(radius / size, _SMALLEST_RADIUS)[:, None]
+    widths = _WIDTH.copy()
+    widths[_CENTER] = np.clip(center_error / size, _WIDTH[_CENTER], _WIDEST_ERROR)
     angle = np.arctan2(positions[:, 1], positions[:, 0])[:, None]
-    term = _WIDTH * r**_POWER * np.exp(1j * _ORDER * angle)
+    term = widths * r**_POWER * np.exp(1j * _ORDER * angle)
 
     def columns(factor: complex | np.ndarray) -> Floats:
         return np.hstack([(factor * term).real, (factor * term).imag])

@@ -142,7 +142,7 @@ def sky_only(center: Center | None) -> Center | None:
 
 def _resolve_lens(lens: Lens, name: str, spec: Spec) -> ResolvedLens:
     center, given = lens.center, lens.given()
-    lens = Lens.derived(lens, sources=tuple(arranged(s, center, spec) for s in lens.sources))
+    lens = Lens.derived(lens, sources=tuple(arranged(s, lens, spec) for s in lens.sources))
     sources = tuple(
         _resolve_source(source, source.name or str(i), center, spec)
         for i, source in enumerate(lens.sources, 1)
