@@ -314,7 +314,6 @@ def test_several_lenses(convert, heading):
     ("text", "delays", "warning"),
     [
         ("# in arcmin\n" + rows("image,x,y"), None, "speaks of arcmin"),
-        (rows("image,x,y") + "G1,0,0\nG2,3,1\n", None, "G2 was taken for another galaxy"),
         (rows("image,x,y,dt", extra=(",0", ",13.3", ",-99", ",25.2")), EXACT, "A2's delay of -99"),
         (rows("image,x,y,dt_AB", extra=(",0", ",13.3", ",", ",25.2")), None, "not used: dt_AB"),
         (
@@ -432,7 +431,7 @@ def astropy_table(kind):
 def test_frames(make):
     spec = pixrs.read_table(make(), z_lens=0.311, z_source=1.722, name="PG 1115+080")
     assert_b1115(spec, EXACT)
-    assert (spec.preset, spec.lenses[0].name) == ("calibrated", "PG 1115+080")
+    assert (spec.preset, spec.lenses[0].name) == ("galaxy", "PG 1115+080")
 
 
 def test_sky_coordinates_in_python():

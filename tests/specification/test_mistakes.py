@@ -85,7 +85,7 @@ def test_tables_convert(cli, name, options, lens):
     assert status == 0
     assert "note: The centre is" in out
     spec = pixrs.read_spec("lens.json")
-    assert spec.preset == "calibrated"
+    assert spec.preset == ("galaxy" if lens == "b1115" else "cluster")
     expected = resolve(pixrs.read_spec(example(lens))).lenses[0].sources[:2]
     for source, wanted in zip(resolve(spec).lenses[0].sources, expected, strict=True):
         np.testing.assert_allclose(source.positions, wanted.positions, atol=2e-4)

@@ -3,14 +3,22 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pixrs.formats.lens_json import is_json, write_spec
 from pixrs.formats.registry import spec_reader
 from pixrs.formats.specs import spec_in
-from pixrs.formats.tables.reading import Conversion, convert_table
+from pixrs.formats.tables.assembler import Given
+from pixrs.formats.tables.members import read_members
+from pixrs.formats.tables.placing import Frame
+from pixrs.formats.tables.reading import Conversion, checked, convert_table
+from pixrs.formats.tables.table import Remarks
 from pixrs.specification.arrival_order import with_orders_found
+from pixrs.specification.centering import positions
+from pixrs.specification.defaults import as_chosen
 from pixrs.specification.doubts import review
 from pixrs.specification.resolution import resolve
-from pixrs.specification.types import Spec
+from pixrs.specification.types import Center, Lens, Spec
 from pixrs.support.decoding import Content
 from pixrs.support.errors import SpecError
 from pixrs.support.text import listing
@@ -20,24 +28,43 @@ def convert_file(source: Path, output: Path, **options: Any) -> Conversion:
     """Write the lens file, in arrival order. `options` are those of `read_table`."""
     content = Content.of(source)
     _refuse_to_replace(output, source)
+    stated = [key for key, value in options.items() if value and key not in ("preset", "members")]
     if not spec_reader(content):
         done = convert_table(content, **options)
-    elif given := [f"--{key.replace('_', '-')}" for key, value in options.items() if value]:
-        raise SpecError(f"{listing(given)} is only for a table; {source} states its own.")
+    elif stated:
+        flags = listing(f"--{key.replace('_', '-')}" for key in stated)
+        raise SpecError(f"{flags} is only for a table; {source} states its own.")
     else:
-        done = _from_lens_file(content)
+        done = _from_lens_file(content, checked(Given(**options)))
     remarks = review(resolve(done.spec))
     write_spec(done.spec, output)
     return Conversion(done.spec, done.notes + remarks.notes, done.warnings + remarks.warnings)
 
 
-def _from_lens_file(content: Content) -> Conversion:
-    spec = with_orders_found(spec_in(content))
-    if is_json(content.text):
-        return Conversion(spec, (), ())
-    # The new file says outright what these warn of, so they are not to be repeated at each fit.
-    plain = Spec.derived(**{key: value for key, value in spec.given().items() if key != "caveats"})
-    return Conversion(plain, ("PixeLens's defaults are spelt out in the new file.",), spec.caveats)
+def _from_lens_file(content: Content, given: Given) -> Conversion:
+    spec, remarks = spec_in(content), Remarks()
+    if not is_json(content.text):
+        remarks = Remarks(["The other program's defaults are spelt out."], list(spec.caveats))
+        # The new file says outright what these warn of, so they are not repeated at each fit.
+        spec = Spec.derived(**{k: value for k, value in spec.given().items() if k != "caveats"})
+    if preset := given.preset or (given.members and "cluster"):
+        spec = as_chosen(spec.replace(preset=preset))
+        remarks.notes = [f'The preset is now "{preset}".']
+    if given.members:
+        spec = spec.replace(lenses=[_with_members(spec, given.members, remarks)])
+    return Conversion(with_orders_found(spec), tuple(remarks.notes), tuple(remarks.doubts))
+
+
+def _with_members(spec: Spec, catalogue: Any, remarks: Remarks) -> Lens:
+    lens, *others = spec.lenses
+    if others:
+        raise SpecError("One list of members cannot serve several lenses; part them.")
+    center = lens.center or Center.derived()
+    x, y = center.x or 0.0, center.y or 0.0
+    sky = None if center.ra is None or center.dec is None else (center.ra, center.dec)
+    images = np.vstack([positions(source, center) for source in lens.sources])
+    members = read_members(catalogue, Frame(sky, (x, y)), images, remarks)
+    return lens.replace(members=[m | {"x": m["x"] + x, "y": m["y"] + y} for m in members])
 
 
 def _refuse_to_replace(output: Path, source: Path) -> None:

@@ -63,8 +63,8 @@ class Format(NamedTuple):
 FORMATS = (
     Format("lens_json", Holds.SPEC),
     Format("pixelens.input_reader", Holds.SPEC),
-    Format("tables.lenstool", Holds.TABLE),
     Format("tables.astropy_text", Holds.TABLE),
+    Format("tables.lenstool", Holds.TABLE),
     Format("tables.free_text", Holds.TABLE),
     Format("archive", Holds.MODELS),
     Format("partial", Holds.MODELS),

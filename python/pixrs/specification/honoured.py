@@ -7,7 +7,7 @@ import numpy as np
 
 from pixrs.specification.centering import positions
 from pixrs.specification.distributions import Law, law
-from pixrs.specification.limits import LARGEST_GALAXY
+from pixrs.specification.fallback import is_cluster
 from pixrs.specification.presets import PRESETS
 from pixrs.specification.samplers import SAMPLERS
 from pixrs.specification.types import Lens, Priors, Spec
@@ -46,7 +46,7 @@ def suited_preset(spec: Spec) -> str:
 
 def _is_cluster(lens: Lens) -> bool:
     images = np.vstack([positions(source, lens.center) for source in lens.sources])
-    return bool(lens.members) or float(np.hypot(*images.T).mean()) > LARGEST_GALAXY
+    return bool(lens.members) or is_cluster(images)
 
 
 def unhonoured(spec: Spec, preset: str) -> Iterator[str]:

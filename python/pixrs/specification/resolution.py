@@ -9,6 +9,7 @@ from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME
 from pixrs.specification.defaults import as_chosen, lens_record, placed, spec_record, whole
 from pixrs.specification.delay_data import forward_delays
 from pixrs.specification.distributions import law
+from pixrs.specification.fallback import with_cluster_settings
 from pixrs.specification.galaxy_keys import USUAL_BETA, Anisotropy, Population
 from pixrs.specification.honoured import suited_preset, unhonoured
 from pixrs.specification.node import Node
@@ -78,6 +79,8 @@ def _with_defaults(spec: Spec) -> Spec:
         spec = as_chosen(Spec.derived(spec, preset=preset))
     spec = Spec.derived(spec, sampler=sampler)
     warnings = tuple(unhonoured(spec, preset))
+    if asked == "cluster" and not spec.is_posterior:
+        spec = with_cluster_settings(spec)
     if was_posterior and not spec.is_posterior:
         lenses = tuple(
             Lens.derived(lens, sources=tuple(map(for_a_polytope, lens.sources)))

@@ -38,6 +38,21 @@ class Content:
             name = printable(os.fspath(path), 200)
             raise SpecError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from None
 
+    @property
+    def is_text(self) -> bool:
+        """Whether it may be: a FITS file or an archive is not."""
+        return not self.data.startswith((b"PK\3\4", b"SIMPLE  =", b"\x1f\x8b", b"PAR1"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence on the encoding, if the text is not UTF-8."""
+        encoding = _encoding(self.data) if self.is_text else "utf-8"
+        if encoding == "utf-8":
+            return ()
+        name = "Windows-1252" if encoding == "cp1252" else encoding.upper()
+        advice = " Check any accented names, or save it as UTF-8." if encoding == "cp1252" else ""
+        return (f"{self.name or 'The file'} is not UTF-8, and was read as {name}.{advice}",)
+
     @cached_property
     def text(self) -> str:
         """Raises `SpecError` if it is not text, or is too long."""
@@ -56,14 +71,19 @@ class Content:
         return text
 
 
-def decode(data: bytes) -> str:
-    """Text in any common encoding, with plain line ends."""
+def _encoding(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:400]
     if encoding == "utf-8" and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        return "cp1252"
+    return encoding
+
+
+def decode(data: bytes) -> str:
+    """Text in any common encoding, with plain line ends."""
+    text = data.decode(_encoding(data), errors="replace")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,8 +1,9 @@
-"""Make a lens file from a table of images or from PixeLens input.
+"""Make a lens file from a table of images, or from another lens code's input.
 
-A table (CSV, TSV, spaces, LaTeX, ECSV or Lenstool's image list) has a row for each image and
-headings such as "image x y delay", "image dRA dDec" or "image RA Dec". A row called G is the lens
-centre. The images are put in arrival order. OUT may replace an earlier lens file, but no other.
+A table (CSV, LaTeX, FITS, VOTable, DS9 regions and others) has a row for each image and headings
+such as "image x y delay", "image dRA dDec" or "image RA Dec". A row called G is the lens centre.
+The lists of Lenstool, glafic, qlens, GRALE and PyAutoLens need no headings. OUT may replace an
+earlier lens file, but no other.
 """
 
 import re
@@ -14,7 +15,9 @@ from pixrs.support.wording import counted, printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="IN", help="a table, or PixeLens input")
+    parser.add_argument(
+        "input", type=Path, metavar="IN", help="a table, or PixeLens or GLASS input"
+    )
     options.add_output(parser, "the lens file to write, such as lens.json")
     parser.add_argument("--z-lens", metavar="Z", help="redshift of the lens")
     parser.add_argument("--z-source", metavar="Z", help="redshift of the source")
@@ -25,6 +28,22 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the lens centre on the sky, in degrees or as 11:18:16.95 +07:45:58.5",
     )
     parser.add_argument("--name", help="the lens's name (default: the stem of IN)")
+    parser.add_argument(
+        "--preset",
+        metavar="NAME",
+        help="galaxy, cluster, calibrated or paper (default: one of the first two, by the size)",
+    )
+    parser.add_argument(
+        "--members",
+        type=Path,
+        metavar="CATALOGUE",
+        help="a cluster's galaxies: Lenstool's catalogue, or a table of positions and magnitudes",
+    )
+    parser.add_argument(
+        "--group-by",
+        metavar="HOW",
+        help="which images share a source: name, prefix, blocks, redshift, none, or a heading",
+    )
     # Otherwise argparse takes a southern declination, -07:45:58, for an option.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
 
@@ -39,6 +58,9 @@ def run(args: Namespace) -> None:
         z_source=args.z_source,
         center=args.center,
         name=args.name,
+        preset=args.preset,
+        members=args.members,
+        group_by=args.group_by,
     )
     sources = [source for lens in done.spec.lenses for source in lens.sources]
     sizes = (

@@ -2,234 +2,260 @@
 
 import math
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from statistics import median
 from typing import Any, NamedTuple
 
-from pixrs.formats.tables.columns import Columns
-from pixrs.formats.tables.headings import Role
-from pixrs.formats.tables.placing import Point, place
-from pixrs.formats.tables.table import Row
-from pixrs.formats.tables.timing import delays_of
-from pixrs.specification import limits
-from pixrs.specification.problems import KeyPath
-from pixrs.support.text import listing, printable, shown
+import numpy as np
 
-_CENTER = re.compile(
-    r"(?i)g|gal|bcg|deflector|lens|(?:(?:lens|lensing|main)[ _]?)?(?:galaxy|cent(?:re|er))"
-    r"(?:[ _]g)?|lens[ _]g|g \(.*\)"
-)
-_GALAXY = re.compile(r"(?i)(?:g|gal|galaxy|lens)[ _]?(\d|x|'|′)|sat(?:ellite)?|companion")
+from pixrs.formats.tables import redshifts
+from pixrs.formats.tables.columns import Columns
+from pixrs.formats.tables.galaxies import Sorted, companions, is_center, name_in, sort_rows
+from pixrs.formats.tables.grouping import Image, filled, group
+from pixrs.formats.tables.headings import Role
+from pixrs.formats.tables.image_data import fluxes, position_errors
+from pixrs.formats.tables.members import read_members
+from pixrs.formats.tables.placing import Placed, place
+from pixrs.formats.tables.table import Point, Row
+from pixrs.formats.tables.timing import arrival_times, delay_keys, with_sign_settled
+from pixrs.specification import limits
+from pixrs.specification.fallback import cluster_settings, is_cluster, spread
+from pixrs.specification.presets import PRESETS
+from pixrs.specification.problems import KeyPath
+from pixrs.specification.values import PARITIES
+from pixrs.support.text import listing
+
 _NO_IMAGE = re.compile(r"(?i)(?:grand )?totals?|sum|mean|average|median|source")
-_NUMBERED = re.compile(r"(\d+)(?:[.,_-]\w+|[a-zA-Z])\d*")  # 1.2 or 1b: source, then image
-_SAME_REDSHIFT = 0.01
-_CLUSTER_RADIUS = 8.0  # arcsec
-# A cluster is lumpy and has a flat core, unlike the galaxies that the priors describe.
-_CLUSTER = {"pixrad": 10, "symmetric": False, "priors": {"min_steepness": 0.0, "ring_slope": None}}
+_WIDE_CLUSTER, _NO_CLUSTER = 100.0, 200.0  # arcsec: the images' mean distance from their middle
 
 
 class Given(NamedTuple):
     """What the user states beside the table."""
 
-    z_lens: float | None
-    z_source: float | None
-    center: Point | None
+    z_lens: float | None = None
+    z_source: float | None = None
+    center: Point | None = None
+    name: str | None = None
+    preset: str | None = None
+    members: Any = None
+    group_by: str | None = None
+
+
+class _Lens(NamedTuple):
+    """The rows of one lens, placed and grouped."""
+
     name: str | None
+    rows: list[Row]
+    kinds: Sorted
+    placed: Placed
+    sources: dict[str, list[Image]]
 
+    @property
+    def points(self) -> list[list[Point]]:
+        return [[image.at for image in images] for images in self.sources.values()]
 
-def _grouped(rows: Iterable[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
-    """Rows by their key. An empty key, as under a merged cell, repeats the one above."""
-    groups, last = defaultdict(list), ""
-    for row in rows:
-        last = key(row) or last
-        groups[last].append(row)
-    return groups
+    @property
+    def is_cluster(self) -> bool:
+        return is_cluster(np.vstack(self.points))
 
 
 class Assembler:
-    """Gathers the data of a lens file, the line of each part, and what had to be assumed."""
+    """Gathers the data of a lens file, and the line of each part."""
 
     def __init__(self, columns: Columns, given: Given) -> None:
         self.columns, self.given, self.problems = columns, given, columns.problems
+        self.remarks = columns.remarks
         self.lines: dict[KeyPath, str] = {}
-        self.notes: list[str] = list(columns.table.notes)
-        self.doubts: list[str] = list(columns.table.doubts)
+        self.found = [self.find(name or given.name, rows) for name, rows in self.by_lens().items()]
+        self.preset = given.preset or self.suited_preset()
+        self.is_posterior = PRESETS[self.preset].layout is not None
 
-    def say(self, note: str) -> None:
-        self.notes.append(note)
+    def spec(self) -> dict[str, Any]:
+        lenses = [self.lens(lens, ("lenses", i)) for i, lens in enumerate(self.found)]
+        return {"preset": self.preset, "lenses": lenses}
 
-    def name(self, row: Row) -> str:
-        """The row's name, without any mark of a footnote."""
-        return re.sub(
-            r"(?i)^image (?=\S)|(?<=\w)([*†‡]+|\^\w)$", "", self.columns.text(row, Role.IMAGE)
-        )
+    def grouped(self, rows: list[Row], role: Role) -> dict[str, list[Row]]:
+        groups = defaultdict(list)
+        for label, row in zip(filled(self.columns.text(r, role) for r in rows), rows, strict=True):
+            groups[label].append(row)
+        return groups
 
-    def is_center(self, row: Row) -> bool:
-        labels = (self.name(row), self.columns.text(row, Role.SOURCE))
-        kind = self.columns.text(row, Role.PARITY)
-        return any(map(_CENTER.fullmatch, labels)) or bool(kind[1:] and _CENTER.fullmatch(kind))
-
-    def lenses(self) -> list[dict[str, Any]]:
-        columns = self.columns
-        rows = [row for row in columns.table.rows if not _NO_IMAGE.fullmatch(self.name(row))]
-        if left := [
-            name for name in map(self.name, columns.table.rows) if _NO_IMAGE.fullmatch(name)
-        ]:
-            self.say(f"The row {listing(left)} is no image, and was left out.")
-        if Role.SOURCE in columns and Role.LENS not in columns:
+    def by_lens(self) -> dict[str, list[Row]]:
+        columns, rows, left = self.columns, [], []
+        names = [name_in(columns, row) for row in columns.table.rows]
+        for name, row in zip(names, columns.table.rows, strict=True):
+            if _NO_IMAGE.fullmatch(name) and len({*names}) > 1:
+                left.append(name)
+            else:
+                rows.append(row)
+        if left:
+            self.remarks.say(f"The row {listing(left)} is no image, and was left out.")
+        if Role.SOURCE in columns and Role.LENS not in columns and not columns.table.only_images:
             # Systems that each have a galaxy are lenses, not sources.
-            systems = _grouped(rows, lambda row: columns.text(row, Role.SOURCE)).values()
-            if all(any(map(self.is_center, each)) and each[1:] for each in systems):
+            systems = self.grouped(rows, Role.SOURCE).values()
+            if all(any(is_center(columns, row) for row in each) and each[1:] for each in systems):
                 columns.index[Role.LENS] = columns.index.pop(Role.SOURCE)
-                columns.read.discard(Role.SOURCE)
-        groups = _grouped(rows, lambda row: columns.text(row, Role.LENS))
+        groups = self.grouped(rows, Role.LENS)
         if len(groups) > limits.MAX_LENSES:
             self.problems.stop("", f"there are over the limit of {limits.MAX_LENSES:,} lenses")
         if len(groups) > 1 and self.given.center:
             self.problems.stop("", "one centre cannot serve several lenses; give each a row G")
-        return [
-            self.lens(name or self.given.name, members, ("lenses", i))
-            for i, (name, members) in enumerate(groups.items())
-        ]
+        if len(groups) > 1 and self.given.members is not None:
+            self.problems.stop("", "one list of members cannot serve several lenses; part them")
+        return groups or {"": []}
 
-    def galaxy_and_images(self, rows: list[Row]) -> tuple[Row | None, list[Row]]:
-        centers = [row for row in rows if self.is_center(row)]
-        others = [row for row in rows if _GALAXY.fullmatch(self.name(row))]
-        if any(re.fullmatch(r"(?i)f\d", self.name(row)) for row in rows):
-            others = []  # G1 then follows F1, as an image
-        centers = [row for row in centers if row not in others] or centers[:1]
-        centers = centers or [row for row in others if self.name(row).endswith("1")]
-        if len(centers) > 1:
-            fault = f"is a second lens centre, after {centers[0].place}; keep one of them"
-            self.problems.add(centers[1].place, fault)
-        if left := [self.name(row) for row in others if row not in centers]:
-            self.doubts.append(
-                f"{listing(left)} was taken for another galaxy, and left out. To model it, add it "
-                'to "point_masses" or "isothermal_spheres".'
-            )
-        skipped = {row.place for row in centers + others}
-        return next(iter(centers), None), [row for row in rows if row.place not in skipped]
-
-    def lens(self, name: str | None, rows: list[Row], path: KeyPath) -> dict[str, Any]:
+    def find(self, name: str | None, rows: list[Row]) -> _Lens:
         columns = self.columns
         if len(rows) > limits.MAX_IMAGES + 1:
             fault = f"a lens has {len(rows):,} images, over the limit of {limits.MAX_IMAGES:,}"
             self.problems.stop("", fault)
-        galaxy, images = self.galaxy_and_images(rows)
-        positions, sky_center = place(columns, images, galaxy, self.given.center, self.say)
-        at = dict(zip((row.place for row in images), positions, strict=True))
-        for row in images:
-            if at[row.place] == (0, 0) and not galaxy:
+        kinds = sort_rows(columns, rows)
+        if not kinds.images:
+            self.problems.stop("", "no source has two images; give each image a row")
+        placed = place(columns, rows, kinds.center, self.given.center)
+        if not all(math.isfinite(x + y) for x, y in placed.at.values()):
+            self.problems.fail()
+        images = [Image(row, name_in(columns, row), placed.at[row.place]) for row in kinds.images]
+        return _Lens(name, rows, kinds, placed, group(columns, images, self.given.group_by))
+
+    def suited_preset(self) -> str:
+        clusters = [lens for lens in self.found if lens.is_cluster]
+        if not clusters and self.given.members is None:
+            self.remarks.say('The preset is "galaxy"; --preset chooses another.')
+            return "galaxy"
+        if 0 < len(clusters) < len(self.found):
+            names = listing(lens.name or "" for lens in clusters)
+            self.remarks.doubt(f"Only {names} is as large as a cluster; give it a file of its own.")
+        self.remarks.say('It is a cluster, so the preset is "cluster"; --preset chooses another.')
+        return "cluster"
+
+    def check_center(self, lens: _Lens) -> None:
+        if lens.placed.frame.is_arbitrary:
+            if self.preset != "cluster":
+                self.problems.stop(
+                    "",
+                    "positions in RA and Dec need the lens centre: add a row called G, or give "
+                    "--center RA DEC (center= in Python)",
+                )
+            self.remarks.say(
+                "x and y start at the images' middle; --center RA DEC moves that."
+            )
+        if self.preset == "cluster":
+            self.check_size(spread(np.vstack(lens.points)))
+            return
+        for row in lens.kinds.images:
+            if lens.placed.at[row.place] == (0, 0) and not lens.kinds.center:
                 self.problems.add(
                     row.place,
                     "this image sits on the lens centre. If positions are measured from it, add a "
                     "row called G with the position of the lens galaxy",
                 )
 
-        stated = [(row, columns.redshift(row, Role.Z_LENS)) for row in rows]
-        systems = self.systems(images)
-        z = columns.redshift(galaxy, Role.Z) if galaxy else None
-        if galaxy and all(z != columns.redshift(row, Role.Z) for row in images):
-            stated.append((galaxy, z))
-        z_lens = self.redshift(stated, "the lens", "lens", self.given.z_lens, overrule=True)
+    def check_size(self, size: float) -> None:
+        words = (
+            f"images lie about {size:.4g} arcseconds from their middle, more than in any cluster. "
+            'If they are in milliarcseconds, head the columns "x (mas)"; pixels cannot be used'
+        )
+        if size > _NO_CLUSTER:
+            self.problems.add("", f"the {words}")
+        elif size > _WIDE_CLUSTER:
+            self.remarks.doubt(f"The {words}.")
 
-        lens: dict[str, Any] = {"name": name, "z_lens": z_lens}
-        if sky_center:
-            lens["center"] = dict(zip(("ra", "dec"), sky_center, strict=True))
-        if positions and sum(math.hypot(*p) for p in positions) / len(positions) > _CLUSTER_RADIUS:
-            lens |= _CLUSTER
-            self.say(
-                "At this size it is a cluster: it got a finer map, no symmetry, and any slope."
-            )
-        lens["sources"] = [
-            self.source(label, members, at, (*path, "sources", i), alone=len(systems) == 1)
-            for i, (label, members) in enumerate(systems.items())
+    def lens(self, lens: _Lens, path: KeyPath) -> dict[str, Any]:
+        columns, given, kinds = self.columns, self.given, lens.kinds
+        self.check_center(lens)
+        z_lens = redshifts.of_lens(columns, lens.rows, kinds.images, kinds.center, given.z_lens)
+        keys: dict[str, Any] = {"name": lens.name, "z_lens": z_lens}
+        if sky := lens.placed.frame.sky:
+            keys["center"] = dict(zip(("ra", "dec"), sky, strict=True))
+        errors = position_errors(columns, lens.rows, lens.placed) if self.is_posterior else {}
+        keys |= self.for_posterior(lens, errors) if self.is_posterior else self.for_polytope(lens)
+
+        rows = {label: [image.row for image in images] for label, images in lens.sources.items()}
+        may_vary = self.preset == "cluster"
+        zs = redshifts.of_sources(columns, rows, z_lens, given.z_source, may_vary=may_vary)
+        keys["sources"] = [
+            _stated({"name": label or None, "z": z})
+            | self.source(images, errors, (*path, "sources", i), of_galaxy=not lens.is_cluster)
+            for i, ((label, images), z) in enumerate(zip(lens.sources.items(), zs, strict=True))
         ]
-        return lens
+        if given.members is not None:
+            images = np.vstack(lens.points)
+            keys["members"] = read_members(given.members, lens.placed.frame, images, self.remarks)
+        return keys
 
-    def systems(self, images: list[Row]) -> dict[str, list[Row]]:
-        """The images of each source, by its name."""
-        columns = self.columns
-        numbered = {row.place: _NUMBERED.fullmatch(self.name(row)) for row in images}
-        if Role.SOURCE in columns:
-            groups = _grouped(images, lambda row: columns.text(row, Role.SOURCE))
-        elif all(numbered.values()):
-            labels = {place: match[1] for place, match in numbered.items() if match}
-            groups = _grouped(images, lambda row: labels[row.place])
-            if len(groups) > 1:
-                self.say("Images were grouped into sources by the number that starts each name.")
-        else:
-            zs = [columns.redshift(row, Role.Z) for row in images]
-            counts = Counter(filter(None, zs))
-            groups = {"": images}
-            if len(counts) > 1 and min(counts.values()) > 1 and all(zs):
-                groups = _grouped(images, lambda row: f"z = {columns.redshift(row, Role.Z):g}")
-                self.say("Images were grouped into sources by their redshifts.")
-        if single := [label for label, members in groups.items() if len(members) < 2]:
-            if len(single) == len(groups):
-                self.problems.stop("", "no source has two images; give each image a row")
-            self.doubts.append(f"The source {listing(single)} has one image, and was left out.")
-        return {label: members for label, members in groups.items() if len(members) > 1}
-
-    def redshift(
-        self,
-        stated: list[tuple[Row, float | None]],
-        whose: str,
-        option: str,
-        given: float | None,
-        *,
-        overrule: bool,
-    ) -> float:
-        known = [(row, z) for row, z in stated if z is not None]
-        if not known:
-            if given is None:
-                how = f"--z-{option} (z_{option}= in Python), or a column z_{option}"
-                self.problems.add("", f"{whose} has no redshift; give it with {how}")
-            return given or math.nan
-        first, z = known[0]
-        for row, other in known:
-            if abs(other - z) > _SAME_REDSHIFT:
-                fault = f"the redshift of {whose} is {other:g} here, but {z:g} in {first.place}"
-                self.problems.add(row.place, fault + ("; give it once" if option == "lens" else ""))
-        if given and given != z:
-            used, other = (given, z) if overrule else (z, given)
-            (self.doubts if overrule else self.notes).append(
-                f"The table and the option differ on the redshift of {whose}: {used:g} was used, "
-                f"not {other:g}."
+    def for_polytope(self, lens: _Lens) -> dict[str, Any]:
+        if left := [name_in(self.columns, row) for row in lens.kinds.companions]:
+            self.remarks.doubt(
+                f"{listing(left)} was taken for another galaxy, and left out. To model it, add it "
+                'to "point_masses" or "isothermal_spheres".'
             )
-            return used
-        return z
+        if not lens.is_cluster:
+            return {}
+        self.remarks.say(
+            "At this size it is a cluster: it got a finer map that stays near the images, no "
+            "symmetry, and any slope."
+        )
+        return cluster_settings(np.vstack(lens.points))
+
+    def for_posterior(self, lens: _Lens, errors: dict[str, float]) -> dict[str, Any]:
+        keys: dict[str, Any] = {}
+        known = [errors[row.place] for row in lens.kinds.images if row.place in errors]
+        if 0 < len(known) < len(lens.kinds.images):  # such as the image that is the origin
+            keys["position_error"] = median(known)
+        center = lens.kinds.center
+        if center and center.place in errors and self.preset == "galaxy":
+            usual = PRESETS["galaxy"].lens["center_error"]
+            if errors[center.place] >= usual:
+                keys["center_error"] = errors[center.place]
+            else:
+                self.remarks.say(
+                    f"Mass is not centred on light to {errors[center.place]:g} arcsec, so "
+                    f'"center_error" stays at {usual:g}.'
+                )
+        if lens.kinds.companions:
+            spheres = companions(self.columns, lens.kinds, lens.placed.at, lens.points)
+            keys["isothermal_spheres"] = spheres
+        return keys
 
     def source(
-        self, label: str, rows: list[Row], at: dict[str, Point], path: KeyPath, *, alone: bool
+        self, images: list[Image], errors: dict[str, float], path: KeyPath, *, of_galaxy: bool
     ) -> dict[str, Any]:
         columns = self.columns
-        whose = "the source" if alone else f"the source {shown(label)}"
-        stated = [(row, columns.redshift(row, Role.Z)) for row in rows]
-        z = self.redshift(stated, whose, "source", self.given.z_source, overrule=alone)
-        if not alone and self.given.z_source and not any(z for _, z in stated):
-            self.doubts.append(f"The source {printable(label)} was put at the z given, {z:g}.")
-
-        names = {row.place: self.name(row) or str(i) for i, row in enumerate(rows, 1)}
-        ranks = [columns.measure(row, Role.ORDER) for row in rows]
-        is_listed = all(ranks) and len(set(ranks)) == len(rows)
+        images = [image._replace(name=image.name or str(i)) for i, image in enumerate(images, 1)]
+        stated = {image.name: columns.measure(image.row, Role.ORDER) for image in images}
+        ranks = {name: rank.value for name, rank in stated.items() if rank}
+        is_listed = len({*ranks.values()}) == len(images)
         if is_listed:
-            rows = sorted(rows, key=lambda row: columns.measure(row, Role.ORDER) or (0,))
-        elif any(ranks):
-            self.problems.add(rows[0].place, f"the order must rank every image of {whose} once")
+            images = sorted(images, key=lambda image: ranks[image.name])
+        elif ranks:
+            self.problems.add(
+                images[0].row.place, "the order must rank each image of a source once"
+            )
 
-        images = []
-        innermost = min(rows, key=lambda row: math.hypot(*at[row.place]))
-        for i, (row, parity) in enumerate(zip(rows, columns.parities(rows), strict=True)):
+        rows, listed = [image.row for image in images], []
+        flux = fluxes(columns, rows) if self.preset == "galaxy" else {}
+        innermost = min(images, key=lambda image: math.hypot(*image.at))
+        for i, (image, parity) in enumerate(zip(images, columns.parities(rows), strict=True)):
             if parity == "+":
-                parity = None if row is innermost and len(rows) % 2 else "min"
-            x, y = at[row.place]
-            images.append({"name": names[row.place], "x": x, "y": y, "parity": parity})
-            self.lines[*path, "images", i] = row.place
-        by_name = {names[row.place]: row for row in rows}
-        source = {"name": label or None, "z": z, "images": images}
-        source |= {"delays": delays_of(columns, by_name, self.say, self.doubts.append) or None}
-        return _stated(source | {"order": None if is_listed else "auto"})
+                may_be_max = (image is innermost and len(images) % 2) or not of_galaxy
+                parity = None if may_be_max else "min"
+            if parity in PARITIES and not is_listed:
+                ranks[image.name] = PARITIES.index(parity)
+            keys = {"name": image.name, "x": image.at[0], "y": image.at[1], "parity": parity}
+            keys |= {"error": errors.get(image.row.place)} | flux.get(image.row.place, {})
+            listed.append(_stated(keys))
+            self.lines[*path, "images", i] = image.row.place
+
+        times = arrival_times(columns, {image.name: image.row for image in images})
+        at = {image.name: image.at for image in images} if of_galaxy else None
+        times = with_sign_settled(columns, times, at, ranks)
+        if self.is_posterior:
+            order = "listed" if is_listed else None if self.preset == "cluster" else "auto"
+        else:
+            order = None if is_listed else "auto"
+        delays = delay_keys(times, self.remarks, gaussian=self.is_posterior)
+        return _stated({"order": order, "images": listed} | delays)
 
 
 def _stated(keys: dict[str, Any]) -> dict[str, Any]:

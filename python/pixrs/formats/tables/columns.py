@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from typing import NamedTuple
 
 from pixrs.formats.tables.headings import (
@@ -10,12 +9,12 @@ from pixrs.formats.tables.headings import (
     DAYS_PER,
     ERRORS,
     POSITIONS,
-    TIMES,
     Heading,
     Role,
     read_heading,
     without_unit,
 )
+from pixrs.formats.tables.roles import Key, find_roles
 from pixrs.formats.tables.table import Row, Table
 from pixrs.specification import values as v
 from pixrs.specification.limits import MAX_NUMBER
@@ -27,13 +26,14 @@ _BLANK = re.compile(r"(?i)[-.…·?*_ ]*|n/?a|#n/a|n\.a\.|nan|null|none|nodata|[
 _LONGEST_NUMBER = 100
 _UNSIGNED = r"((?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)"
 _WITH_ERROR = re.compile(rf"(.*?\d\.?)\s*\(?(?:±|\+/?-)\s*{_UNSIGNED}\)?")
-_WITH_ERRORS = re.compile(rf"(.*?\d\.?)[\s(^_]*([+-]){_UNSIGNED}[\s/^_]*(?!\2)[+-]{_UNSIGNED}\)?")
+_WITH_ERRORS = re.compile(
+    rf"(.*?\d\.?)[\s(^_]*([+-]) ?{_UNSIGNED}[\s/^_,]*(?!\2)[+-] ?{_UNSIGNED}\)?"
+)
 _WITH_DIGITS = re.compile(r"([+-]?\d+[.,](\d{1,20}))\s?\((\d{1,3})\)")  # 13.3(12) is 13.3 ± 1.2
 _PARITY_WORDS = {"m": "min", "l": "min", "i": "min", "s": "saddle", "ii": "saddle"}
 _PARITY_WORDS |= {"h": "max", "iii": "max"} | dict.fromkeys(
     ("-", "-1", "neg", "negative"), "saddle"
 )
-_NAMES_A_DELAY = r"delay|time|[dδ]t|(?<![a-z])t(?![a-z])"
 _DEGREES_PER = {"deg": 1.0, "h": 15.0, "rad": math.degrees(1)}
 _POSITIVE = ("+", "+1", "pos", "positive")
 
@@ -52,89 +52,66 @@ class Columns:
     def __init__(self, table: Table, problems: Problems) -> None:
         self.table, self.problems = table, problems
         self.headings = [read_heading(text) for text in table.headings]
-        self.index: dict[Role, int] = {}
-        self.read: set[Role] = set()
-        self.find_roles()
+        self.remarks = table.remarks
+        self.index = find_roles(table, self.headings, problems)
+        self.read: set[int] = set()
         cells = [
             cell for row in table.rows for cell in row.cells if not may_be_thousands(cell, ",.")
         ]
         self.marks = {m for m in ",." if any(re.match(rf"[+-]?\d+\{m}\d", c) for c in cells)}
 
-    def find_roles(self) -> None:
-        for i, heading in enumerate(self.headings):
-            role = heading.role
-            if role in ERRORS and not self.is_error_of_delay(i):
-                continue
-            if role and role not in self.index:
-                self.index[role] = i
-            elif role and role is not Role.NAME:
-                twins = f"{shown(self[role].text)} and {shown(heading.text)}"
-                self.problems.add(self.table.place, f"{twins} are duplicates; remove one column")
-        labels = [row.cells[0] for row in self.table.rows]
-        if not (self.headings[0].text or Role.IMAGE in self or "".join(labels).isdecimal()):
-            self.index.setdefault(Role.NAME, 0)
-        if Role.IMAGE not in self and Role.NAME in self:
-            self.index[Role.IMAGE] = self.index.pop(Role.NAME)
-        for role in (Role.LENS, Role.SOURCE):
-            if Role.IMAGE not in self and role in self and self.is_unique(role):
-                self.index[Role.IMAGE] = self.index.pop(role)
-        # Beside a column of images, names that repeat are those of their sources or lenses.
-        if Role.NAME in self and not self.is_unique(Role.NAME):
-            spare = Role.LENS if Role.SOURCE in self else Role.SOURCE
-            self.index.setdefault(spare, self.index.pop(Role.NAME))
-
-    def is_error_of_delay(self, i: int) -> bool:
-        """Whether the heading says so, or else its neighbours: an error follows its value."""
-        heading = self.headings[i]
-        if re.search(_NAMES_A_DELAY, heading.text.lower()) or heading.unit in DAYS_PER:
-            return True
-        before = [h.role for h in self.headings[:i] if h.role not in ERRORS][-1:]
-        after = [h.role for h in self.headings[i:] if h.role not in ERRORS][:1]
-        owners = before if {*before} & {*TIMES, *POSITIONS, None} else after
-        return bool({*owners} & {*TIMES})
-
-    def __contains__(self, role: Role) -> bool:
+    def __contains__(self, role: Key) -> bool:
         return role in self.index
 
-    def __getitem__(self, role: Role) -> Heading:
+    def __getitem__(self, role: Key) -> Heading:
         return self.headings[self.index[role]]
 
-    def is_unique(self, role: Role) -> bool:
-        return max(Counter(r.cells[self.index[role]] for r in self.table.rows).values()) == 1
+    def unused(self) -> list[Heading]:
+        """The headings of the columns that hold something, and were never read."""
+        return [
+            heading
+            for i, heading in enumerate(self.headings)
+            if heading.text and i not in self.read and any(row.cells[i] for row in self.table.rows)
+        ]
 
-    def unused(self) -> list[str]:
-        """The headings of the columns that were never read."""
-        used = {self.index[role] for role in self.read}
-        return [h.text for i, h in enumerate(self.headings) if h.text and i not in used]
+    def forget(self, *roles: Key) -> None:
+        """Count columns as unused after all."""
+        self.read -= {self.index[role] for role in roles if role in self}
 
-    def raw(self, row: Row, role: Role) -> str:
+    def raw(self, row: Row, role: Key) -> str:
         """The cell as it stands; empty if there is no such column."""
         if role not in self:
             return ""
-        self.read.add(role)
+        self.read.add(self.index[role])
         return row.cells[self.index[role]]
 
-    def text(self, row: Row, role: Role) -> str:
+    def text(self, row: Row, role: Key) -> str:
         """The cell, with any mark for "no value" made empty."""
         text = self.raw(row, role)
         return "" if _BLANK.fullmatch(text) else text
 
-    def fault(self, row: Row, role: Role, message: str) -> float:
+    def fault(self, row: Row, role: Key, message: str) -> float:
         self.problems.add((row.place, f"column {shown(self[role].text)}"), message)
         return math.nan
 
-    def scale(self, role: Role, units: dict[str, float], default: str) -> float:
+    def scale(self, role: Key, units: dict[str, float], default: str) -> float:
         """What turns the column's numbers into the first of `units`."""
         heading = self[role]
         if (unit := heading.unit or default) in units:
-            return heading.sign * units[unit]
+            return heading.factor * units[unit]
         fault = f"the unit {shown(unit)} cannot be used here; give it in {listing(units)}"
         self.problems.add((self.table.place, f"column {shown(heading.text)}"), fault)
         return math.nan
 
-    def measure(self, row: Row, role: Role, *, may_be_large: bool = False) -> Measure | None:
+    def measure(self, row: Row, role: Key, *, may_be_large: bool = False) -> Measure | None:
         """The number in a cell, with any error bars; None if it is empty."""
-        text = self.text(row, role).lstrip("≡=' ")
+        return self.parsed(self.text(row, role), row, role, may_be_large=may_be_large)
+
+    def parsed(
+        self, text: str, row: Row, role: Key, *, may_be_large: bool = False
+    ) -> Measure | None:
+        """As `measure`, for a part of the cell."""
+        text = re.sub("[{}]", "", text).lstrip("≡=' ±" if isinstance(role, tuple) else "≡=' ")
         if not text:
             return None
         if len(text) > _LONGEST_NUMBER:
@@ -174,15 +151,18 @@ class Columns:
 
     def offset(self, row: Row, role: Role, dec: float | None) -> float:
         """Arcseconds. `dec` is needed for seconds of right ascension."""
-        units = ARCSEC_PER
-        if role in (Role.EAST, Role.RA) and dec is not None:
-            shrunk = 1.0 if "cos" in self[role].text.lower() else math.cos(math.radians(dec))
-            units = units | {"s": 15 * shrunk}
-        elif self[role].unit == "s" and role is Role.EAST:
+        if self[role].unit == "s" and role is Role.EAST and dec is None:
             fault = "seconds of time need the declination; give the centre (--center RA DEC)"
             self.problems.stop((self.table.place, f"column {shown(self[role].text)}"), fault)
-        scale = self.scale(role, units, "arcsec")
+        scale = self.scale(role, self.angles(role, dec), "arcsec")
         return scale * self.required(row, role, may_be_large=self[role].unit == "mas")
+
+    def angles(self, role: Role, dec: float | None) -> dict[str, float]:
+        """Arcseconds for each unit that a position's column may have."""
+        if role not in (Role.EAST, Role.RA) or dec is None:
+            return ARCSEC_PER
+        shrunk = 1.0 if "cos" in self[role].text.lower() else math.cos(math.radians(dec))
+        return ARCSEC_PER | {"s": 15 * shrunk}
 
     def degrees(self, row: Row, role: Role) -> float:
         """RA or Dec."""
@@ -198,25 +178,32 @@ class Columns:
         except ValueError as error:
             return self.fault(row, role, str(error))
 
+    def error_bars(
+        self, row: Row, role: Role, units: dict[str, float] | None = None, default: str = ""
+    ) -> tuple[float, float] | None:
+        """Below and above, from the columns that hold the errors of `role`."""
+        sizes = {}
+        for side in ERRORS:
+            key = (role, side)
+            if size := self.measure(row, key):
+                scale = self.scale(key, units, default) if units else 1.0
+                if role in self and not self[key].unit:  # It shares its value's unit.
+                    scale *= self[role].factor
+                sizes[side] = abs(size.value * scale)
+        if not sizes:
+            return None
+        either = sizes.get(Role.ERROR, max(sizes.values()))
+        return sizes.get(Role.ERROR_BELOW, either), sizes.get(Role.ERROR_ABOVE, either)
+
     def days(self, row: Row, role: Role) -> Measure | None:
         """A delay or an arrival time, with its error from the cell or from another column."""
         time = self.measure(row, role, may_be_large=True)
-        sizes = {}
-        for error in (error for error in ERRORS if error in self):
-            if size := self.measure(row, error):
-                scale = self.scale(error, DAYS_PER, self[role].unit or "d")
-                sizes[error] = abs(size.value * scale)
+        bars = self.error_bars(row, role, DAYS_PER, self[role].unit or "d")
         if time is None:
             return None
         scale = self.scale(role, DAYS_PER, "d")
-        below = sizes.get(Role.ERROR_BELOW, sizes.get(Role.ERROR, time.below * abs(scale)))
-        above = sizes.get(Role.ERROR_ABOVE, sizes.get(Role.ERROR, time.above * abs(scale)))
+        below, above = bars or (time.below * abs(scale), time.above * abs(scale))
         return Measure(time.value * scale, *((below, above) if scale > 0 else (above, below)))
-
-    def redshift(self, row: Row, role: Role) -> float | None:
-        """None for an unknown one, which catalogues also mark with 0 or −1."""
-        z = self.measure(row, role)
-        return None if z is None or z.value <= 0 else z.value
 
     def parities(self, rows: list[Row]) -> list[str | None]:
         """Each row's parity, or "+" where the table says only that it is not a saddle."""
@@ -238,6 +225,6 @@ class Columns:
             except ValueError as error:
                 if not re.search("(?i)type|kind", self[Role.PARITY].text):
                     self.fault(row, Role.PARITY, str(error))
-                self.read.discard(Role.PARITY)
+                self.forget(Role.PARITY)
                 found.append(None)
         return found

@@ -14,7 +14,7 @@ from pixrs.formats.tables.headings import (
     read_heading,
 )
 from pixrs.formats.tables.lines import DELIMITERS, SPACES, Cell, Line, is_data, split
-from pixrs.formats.tables.table import Row, Table, check_size
+from pixrs.formats.tables.table import Remarks, Row, Table, check_size
 from pixrs.specification.limits import MAX_COLUMNS
 from pixrs.specification.problems import Problems
 from pixrs.support.text import printable
@@ -69,9 +69,10 @@ def split_table(lines: list[Line], problems: Problems) -> Table | None:
         for i, unit in enumerate(_units(units, header.delimiter, cells, problems)):
             headings[i] += f" ({unit.strip('()[]')})" if is_unit(unit) else ""
     fitted = ((line, _fitted(line, row, cells, delimiter, problems)) for line, row in body)
-    rows = [Row(line.place, texts) for line, texts in fitted if texts]
+    rows = [Row(line.place, texts, line.block) for line, texts in fitted if texts]
     above = [line for line in lines if line.number < header.line.number]
-    return Table(headings, rows, header.line.place, notes, _units_in_prose(above, headings))
+    remarks = Remarks(notes, _units_in_prose(above, headings))
+    return Table(headings, rows, header.line.place, remarks)
 
 
 def _units_in_prose(lines: list[Line], headings: list[str]) -> list[str]:

@@ -33,6 +33,7 @@ class Line(NamedTuple):
     number: int
     text: str  # with any comment mark at its start turned into spaces
     is_comment: bool
+    block: int = 0  # grows at each blank line, rule or comment in words
 
     @property
     def place(self) -> str:
@@ -53,7 +54,8 @@ class Cell(NamedTuple):
 
 def lines_of(text: str, problems: Problems) -> list[Line]:
     """The lines of `text`, without the comments at their ends."""
-    text, lines, number, read = plain(text), [], 1, 0
+    lines: list[Line] = []
+    text, number, read, block = plain(text), 1, 0, 0
     found = list(islice(re.finditer(r"[^\n]+", text), MAX_ROWS + 1))
     check_size(len(found), 1, problems)
     check_size(1, len(text.split(maxsplit=MAX_WORDS)), problems)
@@ -64,7 +66,9 @@ def lines_of(text: str, problems: Problems) -> list[Line]:
         mark = _COMMENT.match(line)
         line = " " * mark.end() + line[mark.end() :] if mark else re.sub(_LATE_COMMENT, "", line)
         if not _RULE.fullmatch(line.strip()):
-            lines.append(Line(number, line.partition("\\\\")[0].rstrip(" "), bool(mark)))
+            is_title = bool(mark) and len(re.findall(r"\d\.\d", line)) < 2
+            block += is_title or (bool(lines) and lines[-1].number < number - 1)
+            lines.append(Line(number, line.partition("\\\\")[0].rstrip(" "), bool(mark), block))
     return lines
 
 

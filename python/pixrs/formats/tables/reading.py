@@ -1,20 +1,17 @@
 """A table of images, in a file or in Python, as a spec."""
 
-import os
 import re
 import warnings
 from typing import Any, NamedTuple
 
-from pixrs.formats.registry import table_readers
 from pixrs.formats.tables.assembler import Assembler, Given
 from pixrs.formats.tables.columns import Columns
-from pixrs.formats.tables.data_frames import split_frame
-from pixrs.formats.tables.headings import has_positions, read_heading
-from pixrs.formats.tables.lines import lines_of
-from pixrs.formats.tables.placing import Point
-from pixrs.formats.tables.table import Table
+from pixrs.formats.tables.headings import ERRORS, LIMITS, REDSHIFTS, TIMES, Role
+from pixrs.formats.tables.opening import columns_of, opened, table_in
+from pixrs.formats.tables.table import Point
 from pixrs.specification import values as v
 from pixrs.specification.arrival_order import with_orders_found
+from pixrs.specification.presets import PRESETS
 from pixrs.specification.problems import Problems
 from pixrs.specification.types import Center, Spec
 from pixrs.specification.validation import build
@@ -22,10 +19,16 @@ from pixrs.support.decoding import Content
 from pixrs.support.errors import PixrsWarning
 from pixrs.support.text import listing
 
-_PRESET = "calibrated"  # a table is a new lens, which the paper's defaults serve badly
-_NO_POSITIONS = (
-    "no two columns are named as a position. Put a line of headings above the rows, one row for "
-    'each image: "image x y" (arcseconds west and north), "image dRA dDec" or "image RA Dec"'
+# What a column that was not used may hold, by its role or by its words, and how to head it.
+_MISSED = (
+    (
+        "an error",
+        (*ERRORS, *LIMITS),
+        r"err|sig|σ|unc|noise|±|^e_",
+        '"position_error" or "delay_error"',
+    ),
+    ("a delay", TIMES, r"delay|days|[dδ]t", '"delay"'),
+    ("a redshift", REDSHIFTS, r"^z|redshift|[ _-]z\b", '"z", "z_phot" or "z_lens"'),
 )
 
 
@@ -44,70 +47,97 @@ def read_table(
     z_source: float | None = None,
     center: Any = None,
     name: str | None = None,
+    preset: str | None = None,
+    members: Any = None,
+    group_by: str | None = None,
 ) -> Spec:
     """A spec from a table with one row for each image.
 
-    `table` is the path of a CSV, TSV, space-separated or Lenstool file, or a polars, pandas or
-    astropy table. `center` is (RA, Dec) or a SkyCoord. The images are put in arrival order. What
-    was assumed is in the spec's `note`, and any guess draws a PixrsWarning.
+    `table` and `members`, a cluster's galaxies, are each the path of a file or a polars, pandas or
+    astropy table. `center` is (RA, Dec) or a SkyCoord. `preset` is "galaxy" or "cluster", by the
+    lens's size, unless it is given. `group_by` settles which images share a source. A galaxy's
+    images are put in arrival order. What was assumed is in the spec's `note`, and any guess draws
+    a PixrsWarning.
     """
-    done = convert_table(table, z_lens=z_lens, z_source=z_source, center=center, name=name)
+    done = convert_table(
+        table,
+        z_lens=z_lens,
+        z_source=z_source,
+        center=center,
+        name=name,
+        preset=preset,
+        members=members,
+        group_by=group_by,
+    )
     for warning in done.warnings:
         warnings.warn(warning, PixrsWarning, stacklevel=2)
     return done.spec
 
 
-def convert_table(
-    source: Any,
-    *,
-    z_lens: Any = None,
-    z_source: Any = None,
-    center: Any = None,
-    name: str | None = None,
-) -> Conversion:
+def convert_table(source: Any, **options: Any) -> Conversion:
     """As `read_table`. `source` may be a file's `Content` too."""
-    content = Content.of(source) if isinstance(source, str | os.PathLike) else source
-    is_file = isinstance(content, Content)
-    problems = Problems(content.name if is_file else "")
-    if is_file and content.path and not name:
-        name = content.path.stem.strip()[:200] or None
-    given = Given(
-        _option(z_lens, "z_lens"), _option(z_source, "z_source"), _sky_point(center), name
-    )
-    table = _split_file(content, problems) if is_file else split_frame(source, problems)
-    if not has_positions([read_heading(heading) for heading in table.headings]):
-        problems.stop("", f"the columns are {listing(table.headings)}, so {_NO_POSITIONS}")
-    if not table.rows:
-        problems.check()
-        problems.stop(table.place, "there are no rows under these headings")
-
-    columns = Columns(table, problems)
+    source, given = opened(source), checked(Given(**options))
+    is_file = isinstance(source, Content)
+    problems = Problems(source.name if is_file else "")
+    if is_file and source.path and not given.name:
+        given = given._replace(name=source.path.stem.strip()[:200] or None)
+    columns = columns_of(table_in(source, problems), problems)
+    remarks = columns.remarks
+    remarks.notes[:0] = source.notes if is_file else ()
     assembler = Assembler(columns, given)
-    lenses = assembler.lenses()
+    keys = assembler.spec()
     problems.check()
-    spec = build(Spec, {"preset": _PRESET, "lenses": lenses}, problems, assembler.lines.get)
-
-    if unused := columns.unused():
-        has_delays = any(source.delays for lens in spec.lenses for source in lens.sources)
-        missed = not has_delays and re.search(r"(?i)delay|days|[dδ]t", " ".join(unused))
-        said = assembler.doubts if missed else assembler.notes
-        hint = ' A column of delays is headed "delay".' if missed else ""
-        said.append(f"These columns were not used: {listing(unused)}.{hint}")
-    notes, doubts = (tuple(dict.fromkeys(said)) for said in (assembler.notes, assembler.doubts))
+    spec = build(Spec, keys, problems, assembler.lines.get)
+    _name_the_unused(columns, spec)
+    notes, doubts = (tuple(dict.fromkeys(said)) for said in (remarks.notes, remarks.doubts))
     spec = Spec.derived(with_orders_found(spec), note=" ".join(notes + doubts))
     return Conversion(spec, notes, doubts)
 
 
-def _split_file(content: Content, problems: Problems) -> Table:
-    for reader in table_readers():
-        if table := reader.read_rows(content, problems):
-            return table
-    problems.stop("", _NO_POSITIONS if lines_of(content.text, problems) else "the file is empty")
+def _name_the_unused(columns: Columns, spec: Spec) -> None:
+    # Errors of light matter to nothing, and a polytope has no use for those of positions.
+    harmless = {i for key, i in columns.index.items() if isinstance(key, tuple)}
+    if spec.is_posterior:
+        light = (Role.MAG, Role.FLUX, Role.Z_LENS)
+        harmless = {columns.index.get((of, side), -1) for of in light for side in ERRORS}
+    quiet = [columns.headings[i] for i in harmless if i >= 0]
+    unused = columns.unused()
+    for what, roles, words, mend in _MISSED:
+        missed = [
+            heading
+            for heading in unused
+            if heading not in quiet and heading.of not in (Role.MAG, Role.FLUX)
+            if heading.role in roles
+            or (not heading.role and re.search(words, heading.text.lower()))
+        ]
+        if missed:
+            unused = [heading for heading in unused if heading not in missed]
+            columns.remarks.doubt(
+                f"These columns were not used: {listing(heading.text for heading in missed)}. If "
+                f"one is {what}, head it {mend}."
+            )
+    if unused:
+        names = listing(heading.text for heading in unused)
+        columns.remarks.say(f"These columns were not used: {names}.")
 
 
-def _option(z: Any, name: str) -> float | None:
+def checked(given: Given) -> Given:
+    """The options as a user may type them, in the forms that are used."""
+    given = given._replace(
+        z_lens=_option(given.z_lens, "z_lens", v.REDSHIFT),
+        z_source=_option(given.z_source, "z_source", v.REDSHIFT),
+        preset=_option(given.preset, "preset", v.choice(dict.fromkeys(PRESETS, ""))),
+        group_by=_option(given.group_by, "group_by", v.NAME),
+        center=_sky_point(given.center),
+    )
+    if given.members is not None and given.preset not in (None, "cluster"):
+        Problems().stop("members", f'are for the preset "cluster", not "{given.preset}"')
+    return given
+
+
+def _option(value: Any, name: str, kind: v.Kind) -> Any:
     try:
-        return None if z is None else float(v.REDSHIFT.read(z))
+        return None if value is None else kind.read(value)
     except ValueError as error:
         Problems().stop(name, str(error))
 

@@ -2,9 +2,9 @@
 
 from itertools import takewhile
 
-from pixrs.formats.tables.headings import has_positions, read_heading
+from pixrs.formats.tables.headings import Role, has_positions, read_heading
 from pixrs.formats.tables.lines import DELIMITERS, Cell, Line, split
-from pixrs.formats.tables.table import Row, Table
+from pixrs.formats.tables.table import Remarks, Row, Table
 from pixrs.specification.limits import MAX_COLUMNS
 from pixrs.support.text import shown
 
@@ -35,13 +35,13 @@ def _turned(rows: list[list[Cell]], first: int) -> Table | None:
     if len(names) != count or not has_positions([read_heading(label) for label, _ in whole]):
         return None
     columns = zip(names, *(values for _, values in whole), strict=True)
+    doubts = [
+        f"The row {shown(label)} lacks a number for some image, and was left out."
+        for label in lacking
+        if read_heading(label).role not in (None, Role.MAG, Role.FLUX)
+    ]
     return Table(
         ["image", *(label for label, _ in whole)],
         [Row(f"column {i}", list(cells)) for i, cells in enumerate(columns, 1)],
-        notes=["The table has a column for each image."],
-        doubts=[
-            f"The row {shown(label)} lacks a number for some image, and was left out."
-            for label in lacking
-            if read_heading(label).role
-        ],
+        remarks=Remarks(["The table has a column for each image."], doubts),
     )

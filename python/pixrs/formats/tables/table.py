@@ -6,12 +6,29 @@ from typing import NamedTuple
 from pixrs.specification.limits import MAX_ROWS, MAX_WORDS
 from pixrs.specification.problems import Problems
 
+Point = tuple[float, float]
+
 
 class Row(NamedTuple):
     """One cell for each heading."""
 
     place: str  # such as "line 7"
     cells: list[str]
+    block: int = 0  # the same for rows that no blank line or rule parts
+
+
+@dataclass
+class Remarks:
+    """Sentences for the user."""
+
+    notes: list[str] = field(default_factory=list)  # what was assumed
+    doubts: list[str] = field(default_factory=list)  # what was guessed, and should be checked
+
+    def say(self, sentence: str, *, sure: bool = True) -> None:
+        (self.notes if sure else self.doubts).append(sentence)
+
+    def doubt(self, sentence: str) -> None:
+        self.doubts.append(sentence)
 
 
 @dataclass
@@ -21,9 +38,10 @@ class Table:
     headings: list[str]
     rows: list[Row]
     place: str = ""  # of the headings
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # guesses that the user should check
-    origin: tuple[float, float] | None = None  # RA and Dec from which offsets are measured
+    remarks: Remarks = field(default_factory=Remarks)
+    origin: Point | None = None  # RA and Dec from which offsets are measured
+    only_images: bool = False
+    """As in another lens code's list: no row is a galaxy, and a name holds that of its source."""
 
 
 def check_size(rows: int, columns: int, problems: Problems) -> None:
