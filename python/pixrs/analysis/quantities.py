@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from pixrs.analysis import profiles, shape
+from pixrs.analysis import galaxy_dynamics, profiles, shape
 from pixrs.analysis.pairs import image_pairs
 from pixrs.analysis.statistics import Estimate, density_peak
 from pixrs.model.lens_set import LensSet
@@ -49,6 +49,8 @@ def hubble_quantities(ensemble: ModelSet) -> tuple[Quantity, Quantity]:
 def quantities(ensemble: ModelSet) -> Iterator[Quantity]:
     """The shared quantities, and then those of each lens."""
     yield from hubble_quantities(ensemble)
+    if ensemble.spec.preset == "galaxy":
+        yield Quantity("mean_slope", galaxy_dynamics.mean_slope(ensemble), label="Mean slope")
     taken = set()
     for lens in ensemble.lenses:
         for quantity in (*mass_quantities(lens), *image_quantities(lens)):
@@ -88,6 +90,11 @@ def mass_quantities(lens: LensSet) -> Iterator[Quantity]:
             yield of(name, radii, "arcsec", f"Einstein radius of {kind} {number}")
     if lens.spec.external_convergence:
         yield of("kappa_ext", lens.external_convergence, "", "External convergence")
+    if lens.unknowns.spec.preset == "galaxy":
+        yield of("slope", galaxy_dynamics.slope(lens), "", "Slope of the density")
+        yield of("time_delay_distance", lens.time_delay_distance, "Mpc", "Time-delay distance")
+        for number, speeds in enumerate(galaxy_dynamics.velocity_dispersions(lens).T, 1):
+            yield of(f"velocity_dispersion_{number}", speeds, "km/s", f"Dispersion {number}")
     if lens.spec.stellar_map:
         yield of("stellar_scale", lens.stellar_scale, "", "Scale of the stellar map")
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 from pixrs.api.lens_models import LensModels
 from pixrs.model.model_set import ModelSet
 from pixrs.model.selection import Selection
+from pixrs.support.arrays import Floats
 
 if TYPE_CHECKING:
     import polars as pl
@@ -49,6 +50,13 @@ class Ensemble(ModelSet):
     def lenses(self) -> tuple[LensModels, ...]:
         """Every lens, in the order of the spec."""
         return self._split(LensModels)
+
+    @property
+    def mean_slope(self) -> Floats:
+        """The population's mean three-dimensional density slope, for each model."""
+        from pixrs.analysis.galaxy_dynamics import mean_slope
+
+        return mean_slope(self)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -54,6 +54,13 @@ class LensModels(LensSet):
 
         return magnifications_frame(self)
 
+    @property
+    def velocity_dispersions(self) -> Floats:
+        """(models, apertures): km/s, in each aperture of the lens's `kinematics`."""
+        from pixrs.analysis.galaxy_dynamics import velocity_dispersions
+
+        return velocity_dispersions(self)
+
     # Mass against radius.
 
     def kappa_profile(self, radii: ArrayLike | None = None, *, external: bool = True) -> Floats:

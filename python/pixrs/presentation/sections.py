@@ -50,6 +50,7 @@ class Supplement(Protocol):
 
 SUPPLEMENTS: dict[str, str] = {
     # A preset, and the module of this folder that is its `Supplement`.
+    "galaxy": "galaxy_rows",
 }
 
 
