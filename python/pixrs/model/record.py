@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pixrs import _core
+from pixrs.model.cluster_findings import ClusterFit
 from pixrs.model.galaxy_findings import GalaxyFindings
 from pixrs.solver import Lever, Residual
 
@@ -29,5 +30,7 @@ class Run:
     warnings: tuple[str, ...] = ()
     galaxies: GalaxyFindings | None = None
     """Under the preset "galaxy"."""
+    clusters: tuple[ClusterFit, ...] = ()
+    """Under the preset "cluster": one for each lens."""
     sampler_state: bytes | None = field(default=None, repr=False)
     """What the sampler needs to go on after the run's last model."""

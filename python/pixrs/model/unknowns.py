@@ -1,5 +1,6 @@
 """The unknowns of one lens: their order, and the lensing quantities that are linear in them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -7,14 +8,17 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pixrs.model.components import KINDS, Kind, companions, pixels, tides
+from pixrs.model.components import KINDS, Kind, companions, members, outskirts, pixels, tides
 from pixrs.model.components.component import Component
 from pixrs.specification import ResolvedLens, ResolvedSpec
-from pixrs.support.arrays import Floats
+from pixrs.specification.limits import MAX_REDSHIFT
+from pixrs.support.arrays import Floats, Ints
 
 IMAGE_COLUMNS = ("x", "y", "days", "xx", "xy", "yy")
 """An image's place, its arrival after its source's first image, and its Jacobian ∂β/∂θ."""
 GALAXY_COLUMNS = ("slope", "mean_slope", "sheet", "center_x", "center_y")
+
+_SERIES_DEGREE = 80
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Unknowns:
         self.point_masses = self.columns[companions.point_masses]
         self.isothermal_spheres = self.columns[companions.isothermal_spheres]
         self.external_convergence = self.columns[tides.sheet]
+        self.members = self.columns[members.members]
+        self.outskirts = self.columns[outskirts.outskirts]
         self.masses = slice(0, self.size)
         self.stellar_scale = self._add("the stellar map's scale", 1 if lens.stellar_map else 0)
         self.sources = [self._add(f"the position of source {s.name}", 2) for s in lens.sources]
@@ -94,6 +100,33 @@ class Unknowns:
         """(3, P, masses): the same for ψ's xx, xy and yy derivatives."""
         return np.concatenate([c.hessian(_points(points)) for c in self.components], axis=-1)
 
+    def fields(
+        self, points: Floats, model: Ints, masses: Floats, *, potential: bool = False
+    ) -> Floats:
+        """(6, P): ψ if asked for, ∇ψ and the Hessian, each point in its own row of `masses`."""
+        total = np.zeros((6, len(points)))
+        for part in self._parts:
+            if part.component:
+                own = masses[:, part.columns]
+                total += part.component.fields(points, model, own, potential=potential)
+        return total
+
+    def factors_at(self, redshifts: ArrayLike) -> Floats:
+        """D_S/D_LS over that of the reference source, at any redshifts behind the lens."""
+        return 1 / self._strengths(np.asarray(redshifts, dtype=float))
+
+    @cached_property
+    def _strengths(self) -> Callable[[Floats], Floats]:
+        # D_LS/D_S is smooth in 1/√(1 + z), so a short series holds it to rounding.
+        cosmology, z_lens = self.spec.cosmology, self.lens.z_lens
+        unit = cosmology.distance_ratio(z_lens, self.lens.z_reference)
+        series = np.polynomial.Chebyshev.interpolate(
+            lambda u: [unit / cosmology.distance_ratio(z_lens, z) for z in u**-2 - 1],
+            _SERIES_DEGREE,
+            [(1 + MAX_REDSHIFT) ** -0.5, (1 + z_lens) ** -0.5],
+        )
+        return lambda redshifts: np.asarray(series((1 + redshifts) ** -0.5))
+
     def describe(self, column: int) -> str:
         """One unknown, in words."""
         if column < len(self.grid):
@@ -114,7 +147,7 @@ class Unknowns:
 
     def _add_kind(self, kind: Kind) -> slice:
         start = self.size
-        for component in kind(self.lens):
+        for component in kind(self.spec, self.lens):
             self._add(component.description, len(component), component)
         return slice(start, self.size)
 

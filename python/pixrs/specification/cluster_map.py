@@ -8,7 +8,7 @@ from pixrs.specification.placement import Placement
 from pixrs.support.arrays import Floats
 
 _REACH = 1.35  # over the farthest image's distance from the middle
-_PIXRAD = 28
+_PIXRAD = 36
 
 
 def cluster_layout(sources: Sequence[Floats], stated: Placement) -> Placement:

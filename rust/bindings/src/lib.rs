@@ -17,8 +17,8 @@ mod _core {
     use crate::galaxy::{Galaxy, galaxy_modes};
     #[pymodule_export]
     use crate::kernels::{
-        pixel_deflection, pixel_hessian, pixel_potential, tent_deflection, tent_hessian,
-        tent_potential,
+        member_fields, member_table, pixel_deflection, pixel_hessian, pixel_potential,
+        tent_deflection, tent_fields, tent_hessian, tent_potential,
     };
     #[pymodule_export]
     use crate::polytope::Polytope;

@@ -5,12 +5,18 @@
 //! `(i·size, j·size)`. Points are rows of `(x, y)` and pixels rows of `(i, j)`; each result is
 //! indexed `[component, point, pixel]`.
 
+mod map;
+pub mod members;
 mod multipoles;
 mod square;
 mod tent;
 
+pub use map::TentMap;
 use ndarray::{Array3, ArrayView2};
 use std::f64::consts::PI;
+
+/// The potential, the deflection's x and y, and the Hessian's xx, xy and yy, at one point.
+pub type Fields = [f64; 6];
 
 /// How near to an edge, in pixels, a point counts as lying on it.
 const EDGE: f64 = 1e-6;

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from pixrs.model.components import companions, pixels, tides
+from pixrs.model.components import companions, members, outskirts, pixels, tides
 from pixrs.model.components.component import Component
-from pixrs.specification import ResolvedLens
+from pixrs.specification import ResolvedLens, ResolvedSpec
 
-Kind = Callable[[ResolvedLens], Sequence[Component]]
+Kind = Callable[[ResolvedSpec, ResolvedLens], Sequence[Component]]
 """Gives a lens's components of one kind, if it has any."""
 
 # In the order of their unknowns, on which saved ensembles rely. A new kind goes last.
@@ -16,4 +16,6 @@ KINDS: tuple[Kind, ...] = (
     companions.point_masses,
     companions.isothermal_spheres,
     tides.sheet,
+    members.members,
+    outskirts.outskirts,
 )

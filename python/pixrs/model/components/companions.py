@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pixrs.model.components.component import Component
-from pixrs.specification import ResolvedLens
+from pixrs.specification import ResolvedLens, ResolvedSpec
 from pixrs.support.arrays import Floats
 
 
@@ -60,10 +60,10 @@ class IsothermalSphere(_Centred):
         return np.stack([dy**2, -dx * dy, dx**2]) / r**3
 
 
-def point_masses(lens: ResolvedLens) -> list[PointMass]:
+def point_masses(_: ResolvedSpec, lens: ResolvedLens) -> list[PointMass]:
     return [PointMass(f"point mass {n}", m.x, m.y) for n, m in enumerate(lens.point_masses, 1)]
 
 
-def isothermal_spheres(lens: ResolvedLens) -> list[IsothermalSphere]:
+def isothermal_spheres(_: ResolvedSpec, lens: ResolvedLens) -> list[IsothermalSphere]:
     numbered = enumerate(lens.isothermal_spheres, 1)
     return [IsothermalSphere(f"isothermal sphere {n}", m.x, m.y) for n, m in numbered]

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from pixrs.support.arrays import Floats
+from pixrs.model.selection import batches
+from pixrs.support.arrays import Floats, Ints
 
 _ANGLES = (np.arange(360) + 0.5) * np.pi / 180
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -31,6 +32,22 @@ class Component(ABC):
     @abstractmethod
     def hessian(self, points: Floats) -> Floats:
         """(3, P, n), for xx, xy and yy."""
+
+    def fields(self, points: Floats, model: Ints, masses: Floats, *, potential: bool) -> Floats:
+        """(6, P): ψ, ∇ψ and the Hessian, at points that each belong to one row of `masses`.
+
+        ψ is zero unless it is asked for.
+        """
+        fields = np.zeros((6, len(points)))
+        for rows in batches(len(points), 3 * len(self)):
+            # The listed images are the same points in every model.
+            z, which = np.unique(points[rows] @ np.array([1, 1j]), return_inverse=True)
+            at, own = np.column_stack([z.real, z.imag]), masses[model[rows]]
+            if potential:
+                fields[0, rows] = np.vecdot(self.potential(at)[which], own)
+            fields[1:3, rows] = np.vecdot(self.deflection(at)[:, which], own)
+            fields[3:, rows] = np.vecdot(self.hessian(at)[:, which], own)
+        return fields
 
     def ring_kappa(self, radii: Floats) -> Floats:
         """(radii, n): the mean κ round each circle about the origin."""

@@ -9,7 +9,7 @@ import numpy as np
 from pixrs import _core
 from pixrs.model.components.component import Component
 from pixrs.model.grid import Grid
-from pixrs.specification import ResolvedLens
+from pixrs.specification import ResolvedLens, ResolvedSpec
 from pixrs.support.arrays import Floats, Ints
 
 
@@ -38,6 +38,13 @@ class Pixels(Component):
             _core.tent_hessian if self.grid.bilinear else _core.pixel_hessian, points
         )
 
+    def fields(self, points: Floats, model: Ints, masses: Floats, *, potential: bool) -> Floats:
+        grid = self.grid
+        if grid.symmetric or not grid.bilinear:
+            return super().fields(points, model, masses, potential=potential)
+        at = points - grid.center
+        return _core.tent_fields(at, model, masses, grid.pixels, grid.pixel_size, potential)
+
     def ring_kappa(self, radii: Floats) -> Floats:
         return self._under_circles(radii, _arc) / (2 * np.pi)
 
@@ -64,7 +71,7 @@ class Pixels(Component):
         return values
 
 
-def pixels(lens: ResolvedLens) -> list[Pixels]:
+def pixels(_: ResolvedSpec, lens: ResolvedLens) -> list[Pixels]:
     return [Pixels(grid_of(lens))]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pixrs.model.components.component import Component
-from pixrs.specification import ResolvedLens
+from pixrs.specification import ResolvedLens, ResolvedSpec
 from pixrs.support.arrays import Floats
 
 
@@ -33,13 +33,13 @@ class Uniform(Component):
         return np.repeat(self.hessians[:, None, :], len(points), axis=1)
 
 
-def shear(lens: ResolvedLens) -> list[Uniform]:
+def shear(_: ResolvedSpec, lens: ResolvedLens) -> list[Uniform]:
     """External shear, with (γ1, γ2) = `shear_axes` @ its two unknowns."""
     gamma1, gamma2 = shear_axes(lens)
     return [Uniform("the shear", np.stack([gamma1, gamma2, -gamma1]))] if lens.shear else []
 
 
-def sheet(lens: ResolvedLens) -> list[Uniform]:
+def sheet(_: ResolvedSpec, lens: ResolvedLens) -> list[Uniform]:
     """A uniform sheet. The unknown is its κ."""
     unit = Uniform("the external convergence", np.array([[1.0], [0.0], [1.0]]))
     return [unit] if lens.external_convergence else []
