@@ -9,8 +9,7 @@ from pixrs.support.arrays import Floats
 
 def arrival_times(lattice: Lattice, lens: LensSet, source: int) -> Floats:
     """(models, y, x): days after the source's first listed image."""
-    first = lens.spec.sources[source].images[0]
-    start = lens.fermat_potential(first.x, first.y, source)
+    start = lens.first_arrival(source)
     fermat = lattice.fermat_potential(lens, source) - start[:, None, None]
     return fermat * lens.days_per_square_arcsec(source)[:, None, None]
 
@@ -20,7 +19,7 @@ def arrival_radius(model: LensSet, source: int) -> float:
     least = field_of_view(model.spec)
     lattice = Lattice(model, 80, 2 * least)
     early = arrival_times(lattice, model, source)[0] <= model.image_delays(source).max()
-    reach = float(abs(lattice.points[:, early]).max(initial=0)) + lattice.step
+    reach = float(abs(lattice.points[:, early].T - lattice.center).max(initial=0)) + lattice.step
     return min(max(1.06 * reach, least), 2 * least)
 
 
@@ -32,7 +31,7 @@ def saddle_contours(
     A line that leaves the lattice is closed along its edge.
     """
     side = len(lattice.axis)
-    saddles = np.array(lens.spec.sources[source].parities) == "saddle"
+    saddles = np.array(lens.parities(source)) == "saddle"
     lines: list[list[Floats]] = [[] for _ in days]
     for levels in lens.image_delays(source)[:, saddles].T:
         # With a wall round each, all the surfaces can be traced as one tall picture.

@@ -45,9 +45,11 @@ def delays_frame(lens: LensSet) -> pl.DataFrame:
 def magnifications_frame(lens: LensSet) -> pl.DataFrame:
     """A row for each listed image."""
     rows = [
-        (source.name, image.name, image.parity, image.x, image.y, *_interval(values))
+        (source.name, image.name, parity, image.x, image.y, *_interval(values))
         for number, source in enumerate(lens.spec.sources)
-        for image, values in zip(source.images, lens.image_magnifications(number).T, strict=True)
+        for image, parity, values in zip(
+            source.images, lens.parities(number), lens.image_magnifications(number).T, strict=True
+        )
     ]
     return _frame(rows, ["source", "image", "parity"], ["x_arcsec", "y_arcsec", *_INTERVAL])
 

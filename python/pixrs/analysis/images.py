@@ -4,30 +4,38 @@ Meshes of triangles are carried to the source plane. Each triangle that covers t
 guess, which Newton's method refines on the exact lens equation.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pixrs.analysis.lattice import Lattice
-from pixrs.model.lens_set import LensSet
+from pixrs.model.lens_set import LensSet, parity_index
+from pixrs.model.rays import LensEquation, Rays
 from pixrs.model.selection import batches
 from pixrs.specification.distributions import law
+from pixrs.specification.values import PARITIES
 from pixrs.support.arrays import Bools, Floats, Ints
+from pixrs.support.progress import check_cancelled
 
 UNOBSERVED = -1
 BRIGHT = 0.5
 """An unobserved image counts as bright from this share of the faintest observed one's flux."""
 
-_ACROSS = 80
-_MOST_STEPS = 20
+_ACROSS, _ACROSS_CLUSTER = 80, 140
 # In steps of the lattice:
 _LEADS_TO = 0.25
 _AROUND = np.array([(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)])
 # In pixels:
-_CONVERGED = 1e-9
 _SAME_IMAGE = 1e-4
+# In a member's Einstein radii:
+_TURNS = np.arange(12) * np.pi / 6
+_ROUND_A_MEMBER = np.vstack(
+    [(0, 0), (np.array([np.cos(_TURNS), np.sin(_TURNS)]) * np.tile([0.3, 1.5], 6)).T]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,31 +53,66 @@ class FoundImages:
     """Which of the source's listed images it is, or `UNOBSERVED`."""
 
 
+class Target(NamedTuple):
+    """A source in every model. The first axis runs over the models."""
+
+    beta: Floats
+    factor: Floats
+    """Its D_S/D_LS over that of the source which sets κ's unit."""
+    listed: Floats
+    """(models, images, 2): the images that are known."""
+
+    @classmethod
+    def of(cls, lens: LensSet, source: int) -> "Target":
+        beta = lens.source_positions[:, source]
+        return cls(beta, lens.source_factor(source), lens.image_positions(source))
+
+
 def find_images(lens: LensSet, source: int, position: Floats | None = None) -> FoundImages:
     """The images of a source, or of a point at `position` in its plane."""
-    listed = lens.spec.sources[source].positions if position is None else np.empty((0, 2))
-    beta = lens.source_positions[:, source]
+    target = Target.of(lens, source)
     if position is not None:
-        beta = np.broadcast_to(position, beta.shape)
-    rays, lattice = _Rays(lens, source, beta), Lattice(lens, _ACROSS)
-    roots = _Roots(rays)
+        beta = np.broadcast_to(position, target.beta.shape)
+        target = Target(beta, target.factor, target.listed[:, :0])
+    return images_of(lens, [target])[0]
+
+
+def images_of(lens: LensSet, targets: Sequence[Target]) -> list[FoundImages]:
+    """The images of several sources, which share the work of tracing the meshes."""
+    lattice = Lattice(lens, _ACROSS_CLUSTER if lens.unknowns.spec.preset == "cluster" else _ACROSS)
+    guesses: list[list[tuple[Ints, Floats]]] = [[] for _ in targets]
+    for number, model, theta in _guesses(lattice, lens, targets):
+        guesses[number].append((model, theta))
+    return [
+        _refined(lens, target, *map(np.concatenate, zip(*own, strict=True)), step=lattice.step)
+        for target, own in zip(targets, guesses, strict=True)
+    ]
+
+
+def _refined(
+    lens: LensSet, target: Target, model: Ints, guesses: Floats, *, step: float
+) -> FoundImages:
+    check_cancelled()
+    roots, listed = _Roots(lens, target), target.listed
 
     # The listed images are tried first. That saves refining the guesses that would lead to them.
-    model, observed = np.mgrid[: len(lens), : len(listed)].reshape(2, -1)
-    failed = roots.add(model, listed[observed], observed)
-    known = np.where(failed[:, None], np.inf, listed[observed]).reshape(len(lens), len(listed), 2)
-    model, guesses = map(np.concatenate, zip(*_guesses(lattice, lens, source, beta), strict=True))
-    new = (abs(known[model] - guesses[:, None]).max(axis=2) > _LEADS_TO * lattice.step).all(axis=1)
+    owner, observed = np.indices(listed.shape[:2]).reshape(2, -1)
+    failed = roots.add(owner, listed.reshape(-1, 2), observed)
+    known = np.where(failed.reshape(*listed.shape[:2], 1), np.inf, listed)
+    new = (abs(known[model] - guesses[:, None]).max(axis=2) > _LEADS_TO * step).all(axis=1)
     model, guesses = model[new], guesses[new]
     failed = roots.add(model, guesses)
 
     # Extrema outnumber saddles by one, less one for each point mass. Where they do not, an image
     # has been missed, most likely just across a pixel's edge from its partner: search round each.
-    excess = np.bincount(roots.model, np.sign(roots.determinant_and_trace()[0]), len(lens))
+    found = roots.described()
+    excess = np.bincount(found.model, np.sign(found.magnification), len(lens))
     short = excess != 1 - (lens.point_mass_radii > 0).sum(axis=1)
+    if not short.any():
+        return found
     model = np.concatenate([roots.model, model[failed]])
     centres = np.concatenate([roots.theta, guesses[failed]])[short[model], None]
-    around = (centres + _AROUND * lattice.step).reshape(-1, 2)
+    around = (centres + _AROUND * step).reshape(-1, 2)
     roots.add(model[short[model]].repeat(len(_AROUND)), around)
     return roots.described()
 
@@ -85,11 +128,12 @@ def bright_extras(
     listed = lens.spec.sources[source].positions
     faintest = abs(lens.image_magnifications(source)).min(axis=1)
     nearest = np.linalg.norm(found.position[:, None] - listed, axis=2).min(axis=1)
+    central = abs(found.position).max(axis=1) <= lens.pixel_size / 2
     bright: Bools = (
         (found.observed == UNOBSERVED)
         & (abs(found.magnification) >= brightness * faintest[found.model])
         & (nearest > lens.pixel_size)
-        & (abs(found.position).max(axis=1) > lens.pixel_size / 2)
+        & ~(central & (lens.unknowns.spec.preset != "cluster"))
     )
     return bright
 
@@ -102,120 +146,83 @@ def extra_image_share(
     return len(np.unique(found.model[bright])) / len(lens)
 
 
-@dataclass(frozen=True, eq=False)
-class _Rays:
-    """The lens equation at points that each belong to one model."""
-
-    lens: LensSet
-    source: int
-    beta: Floats
-
-    def solve(self, model: Ints, theta: Floats) -> tuple[Floats, Bools]:
-        size = self.lens.pixel_size
-        theta, converged = theta.copy(), np.zeros(len(model), dtype=bool)
-        active = np.arange(len(model))
-        for number in range(_MOST_STEPS):
-            own, at = model[active], theta[active]
-            miss = at - self._field("deflection", own, at).T - self.beta[own]
-            done = abs(miss).max(axis=1) < _CONVERGED * size
-            converged[active[done]] = True
-            active, own, at, (dx, dy) = active[~done], own[~done], at[~done], miss[~done].T
-            if not len(active):
-                break
-            xx, xy, yy = self.jacobian(own, at)
-            determinant = xx * yy - xy**2
-            step = np.array([yy * dx - xy * dy, xx * dy - xy * dx])
-            # A shrinking limit on the step ends the cycles that the Hessian's jumps can cause.
-            limit = 0.5 * 0.85**number * np.maximum(size, np.hypot(*at.T) - self.lens.spec.maprad)
-            divisor = np.maximum(abs(determinant), np.hypot(*step) / limit) + np.finfo(float).tiny
-            theta[active] = at - (step / np.copysign(divisor, determinant)).T
-        return theta, converged
-
-    def jacobian(self, model: Ints, theta: Floats) -> tuple[Floats, Floats, Floats]:
-        xx, xy, yy = self._field("hessian", model, theta)
-        return 1 - xx, -xy, 1 - yy
-
-    def fermat_potential(self, model: Ints, theta: Floats) -> Floats:
-        geometric: Floats = ((theta - self.beta[model]) ** 2).sum(axis=1) / 2
-        return geometric - self._field("potential", model, theta)
-
-    def _field(self, name: str, model: Ints, theta: Floats) -> Floats:
-        unknowns, masses = self.lens.unknowns, self.lens.masses
-        parts = []
-        for rows in batches(len(model), masses.shape[1]):
-            # The listed images are the same points in every model.
-            z, which = np.unique(theta[rows] @ np.array([1, 1j]), return_inverse=True)
-            operator = getattr(unknowns, name)(np.column_stack([z.real, z.imag]))[..., which, :]
-            parts.append(np.einsum("...pn,pn->...p", operator, masses[model[rows]]))
-        field: Floats = np.concatenate(parts, axis=-1) / unknowns.source_factors[self.source]
-        return field
-
-
 class _Roots:
     """The distinct solutions of the lens equation that have been found so far."""
 
-    def __init__(self, rays: _Rays) -> None:
-        self._rays = rays
+    def __init__(self, lens: LensSet, target: Target) -> None:
+        self._lens, self._equation = lens, LensEquation(lens.unknowns, lens.masses)
+        self._rays = Rays(np.arange(len(lens)), target.beta, target.factor)
         self.model: Ints = np.empty(0, dtype=np.int64)
         self.theta: Floats = np.empty((0, 2))
         self._observed: Ints = np.empty(0, dtype=np.int64)
 
     def add(self, model: Ints, guesses: Floats, observed: Ints | int = UNOBSERVED) -> Bools:
         """Refine guesses, keep what is new, and return which of them led nowhere."""
-        theta, solved = self._rays.solve(model, guesses)
+        theta, solved = self._equation.solve(self._rays.some(model), guesses)
         observed = np.concatenate([self._observed, np.broadcast_to(observed, len(model))[solved]])
         model = np.concatenate([self.model, model[solved]])
         theta = np.concatenate([self.theta, theta[solved]])
-        first = _first_of_each(model, theta, _SAME_IMAGE * self._rays.lens.pixel_size)
+        first = _first_of_each(model, theta, _SAME_IMAGE * self._lens.pixel_size)
         self.model, self.theta, self._observed = model[first], theta[first], observed[first]
         return ~solved
 
-    def determinant_and_trace(self) -> tuple[Floats, Floats]:
-        xx, xy, yy = self._rays.jacobian(self.model, self.theta)
-        return xx * yy - xy**2, xx + yy
-
     def described(self) -> FoundImages:
-        rays, model = self._rays, self.model
-        determinant, trace = self.determinant_and_trace()
-        parity = np.where(determinant < 0, "saddle", np.where(trace > 0, "min", "max"))
-        days = rays.fermat_potential(model, self.theta)
-        days *= rays.lens.days_per_square_arcsec(rays.source)[model]
-        earliest = np.full(len(rays.lens), np.inf)
+        lens, model = self._lens, self.model
+        times, jacobians = self._equation.describe(self._rays.some(model), self.theta)
+        days = times * lens.unknowns.time_scale * lens.hubble_time[model]
+        earliest = np.full(len(lens), np.inf)
         np.minimum.at(earliest, model, days)
         order = np.lexsort((days, model))
+        xx, xy, yy = jacobians[order].T
         return FoundImages(
             model[order],
             self.theta[order],
-            parity[order],
-            1 / determinant[order],
+            np.array(PARITIES)[parity_index(jacobians[order])],
+            1 / (xx * yy - xy**2),
             (days - earliest[model])[order],
             self._observed[order],
         )
 
 
 def _guesses(
-    lattice: Lattice, lens: LensSet, source: int, beta: Floats
-) -> Iterator[tuple[Ints, Floats]]:
-    """Models, and a point near an image of each."""
-    edge = float(lattice.axis[-1])
-    far = np.flatnonzero(abs(beta).max(axis=1) > edge)
-    yield far, beta[far]
+    lattice: Lattice, lens: LensSet, targets: Sequence[Target]
+) -> Iterator[tuple[int, Ints, Floats]]:
+    """A target's number, some models, and a point near an image in each."""
+    edge, (x, y) = float(lattice.axis[-1]), lattice.center
     # The lattice is too small for far images, and too coarse for those close to a compact mass.
-    webs = [_web(0.0, 0.0, 0.95 * edge, 8 * edge)]
+    webs = [_web(x, y, 0.95 * edge, 8 * edge)]
     for mass in (*lens.spec.point_masses, *lens.spec.isothermal_spheres):
         outer = 2 * max(law(mass.einstein_radius).walls[1], lattice.step)
         webs.append(_web(mass.x, mass.y, 1e-3 * outer, outer))
-    operators = [lens.unknowns.deflection(web.reshape(2, -1).T).mT for web in webs]
-    for rows in batches(len(lens), 10 * len(lattice.axis) ** 2):
-        part = lens[rows]
-        meshes = [(lattice.points, lattice.field("deflection", part, source))]
-        masses = part.masses / lens.unknowns.source_factors[source]
-        for web, operator in zip(webs, operators, strict=True):
-            meshes.append((web, (masses @ operator).reshape(2, len(part), *web.shape[1:])))
-        for points, alpha in meshes:
-            misses = points[:, None] - alpha - beta[rows].T[..., None, None]
+    alphas = [lens.unit_deflection(web) for web in webs]
+    for rows in batches(len(lens), 2 * len(lattice.axis) ** 2):
+        meshes = [(lattice.points, lattice.field("deflection", lens[rows], None))]
+        meshes += [(web, alpha[:, rows]) for web, alpha in zip(webs, alphas, strict=True)]
+        for (number, target), (points, alpha) in product(enumerate(targets), meshes):
+            misses = alpha / -target.factor[rows, None, None]
+            misses += points[:, None]
+            misses -= target.beta[rows].T[..., None, None]
             for model, theta in _covering(points, misses):
-                yield model + rows.start, theta
+                yield number, model + rows.start, theta
+    for number, target in enumerate(targets):
+        far = np.flatnonzero(abs(target.beta - lattice.center).max(axis=1) > edge)
+        yield number, far, target.beta[far]
+    yield from _beside_members(lens, targets)
+
+
+def _beside_members(lens: LensSet, targets: Sequence[Target]) -> Iterator[tuple[int, Ints, Floats]]:
+    """Guesses round each member that is strong enough to bend a ray on to the source."""
+    if not (masses := lens.masses[:, lens.unknowns.members]).size:
+        return
+    places = np.array([(member.x, member.y) for member in lens.spec.members])
+    alpha = np.moveaxis(lens.unit_deflection(places.T), 0, -1)
+    for number, target in enumerate(targets):
+        factor = target.factor[:, None]
+        misses = places - alpha / factor[..., None] - target.beta[:, None]
+        radii = masses[:, : len(places)] / factor
+        model, member = np.nonzero(np.linalg.norm(misses, axis=-1) < 1.5 * radii)
+        guesses = places[member, None] + radii[model, member, None, None] * _ROUND_A_MEMBER
+        yield number, model.repeat(len(_ROUND_A_MEMBER)), guesses.reshape(-1, 2)
 
 
 def _web(x: float, y: float, inner: float, outer: float) -> Floats:

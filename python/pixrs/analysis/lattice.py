@@ -2,7 +2,7 @@
 
 import math
 from functools import cache, cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from contourpy import contour_generator
@@ -13,6 +13,8 @@ from scipy import fft
 from pixrs.model.components.pixels import Pixels
 from pixrs.model.grid import Grid
 from pixrs.model.lens_set import LensSet
+from pixrs.model.selection import batches
+from pixrs.model.unknowns import Unknowns
 from pixrs.specification import ResolvedLens
 from pixrs.support.arrays import Floats
 
@@ -25,19 +27,23 @@ _LARGEST_TABLE = 2**23
 
 
 def field_of_view(lens: ResolvedLens) -> float:
-    """The half-width in arcseconds that holds the map, the images and the masses near them."""
-    images = max(source.radii.max() for source in lens.sources)
+    """The half-width in arcseconds that holds the map, the images and the masses near them.
+
+    It is measured from the middle of the map.
+    """
+    x, y = lens.map_center
+    images = max(np.hypot(*(source.positions - (x, y)).T).max() for source in lens.sources)
     radius = max(lens.maprad + 0.75 * lens.pixel_size, 1.25 * images)
     for mass in (*lens.point_masses, *lens.isothermal_spheres):
-        if (reach := 1.1 * max(abs(mass.x), abs(mass.y))) < 1.6 * max(lens.maprad, images):
+        if (reach := 1.1 * max(abs(mass.x - x), abs(mass.y - y))) < 1.6 * max(lens.maprad, images):
             radius = max(radius, reach)
     return float(radius)
 
 
 class Lattice:
-    """At least `across` points a side, out to `radius`, on which to evaluate a lens's models.
+    """At least `across` points a side, out to `radius` from the middle of a lens's map.
 
-    A pixel is an odd number of steps wide, so that no point lies on its edge. With `smooth`,
+    A flat pixel is an odd number of steps wide, so that no point lies on its edge. With `smooth`,
     the map's fields are averaged over a box of one pixel, which takes out their steps.
     """
 
@@ -47,43 +53,55 @@ class Lattice:
         self._unknowns = lens.unknowns
         self._smooth = smooth and not lens.spec.bilinear
         radius = radius or field_of_view(lens.spec)
-        self._fineness = max(3, math.ceil(across * lens.pixel_size / (2 * radius))) | 1
+        fineness = math.ceil(across * lens.pixel_size / (2 * radius))
+        self._fineness = fineness if lens.spec.bilinear else max(3, fineness) | 1
+        self.center = np.array(lens.spec.map_center)
         self.step = lens.pixel_size / self._fineness
         self._reach = math.ceil(radius / self.step)
-        size = len(self._unknowns.grid) * len(self.axis) ** 2
+        size = self._unknowns.masses.stop * len(self.axis) ** 2
         self._tabulate = len(lens) >= _MANY_MODELS and size <= _LARGEST_TABLE
         self._kernel, self._table = cache(self._make_kernel), cache(self._make_table)
 
     @cached_property
     def axis(self) -> Floats:
-        """The coordinates along either side."""
+        """The offsets from `center` along either side."""
         return np.arange(-self._reach, self._reach + 1, dtype=float) * self.step
+
+    @property
+    def x(self) -> Floats:
+        return self.axis + float(self.center[0])
+
+    @property
+    def y(self) -> Floats:
+        return self.axis + float(self.center[1])
 
     @cached_property
     def points(self) -> Floats:
         """(2, y, x): the x and y of every point."""
-        return np.array(np.meshgrid(self.axis, self.axis))
+        return np.array(np.meshgrid(self.x, self.y))
 
     def arcsec(self, places: Floats) -> Floats:
         """Columns and rows as x and y."""
-        return (places - self._reach) * self.step
+        return np.asarray((places - self._reach) * self.step + self.center)
 
-    def field(self, name: Field, lens: LensSet, source: int = 0) -> Floats:
-        """(components, models, y, x): the field of all the masses."""
-        masses = lens.masses / float(self._unknowns.source_factors[source])
+    def field(self, name: Field, lens: LensSet, source: int | None = 0) -> Floats:
+        """(components, models, y, x): the field of all the masses. No source is κ's own unit."""
+        masses = lens.masses
         if self._tabulate:
             field = (masses.astype(np.float32) @ self._table(name)).astype(float)
         else:
-            field = masses[:, self._unknowns.kappa.stop :] @ self._external(name)
-            field += self.of_map(name, lens, source).reshape(field.shape)
+            field = self.of_map(name, lens).reshape(len(self._kernel(name)), len(lens), -1)
+            field += beside_map(name, lens, _rows(self.points))
+        if source is not None:
+            field /= lens.source_factor(source)[:, None]
         return field.reshape(len(field), len(lens), *self.points.shape[1:])
 
-    def of_map(self, name: Field, lens: LensSet, source: int = 0) -> Floats:
-        """(components, models, y, x): the field of the pixels alone."""
+    def of_map(self, name: Field, lens: LensSet) -> Floats:
+        """(components, models, y, x): the field of the pixels alone, in κ's own unit."""
         kernel, fineness = self._kernel(name), self._fineness
         side = 2 * lens.spec.pixrad * fineness + 1
         spread = np.zeros((len(lens), side, side))
-        spread[:, ::fineness, ::fineness] = lens.kappa / self._unknowns.source_factors[source]
+        spread[:, ::fineness, ::fineness] = lens.kappa
         shape = (fft.next_fast_len(kernel.shape[-1], real=True),) * 2
         spectra = fft.rfft2(kernel, shape)[:, None] * fft.rfft2(spread, shape)
         valid = slice(side - 1, kernel.shape[-1])
@@ -91,7 +109,7 @@ class Lattice:
 
     def fermat_potential(self, lens: LensSet, source: int = 0) -> Floats:
         """(models, y, x)."""
-        x, y = (self.axis - lens.source_positions[:, source].T[..., None]) ** 2 / 2
+        x, y = (self.axis - (lens.source_positions[:, source] - self.center).T[..., None]) ** 2 / 2
         fermat: Floats = x[:, None, :] + y[:, :, None] - self.field("potential", lens, source)[0]
         return fermat
 
@@ -107,13 +125,6 @@ class Lattice:
             kernel = sliding_window_view(kernel, self._fineness, axis).mean(axis=-1)
         return kernel
 
-    def _external(self, name: Field) -> Floats:
-        """(components, masses other than pixels, points)."""
-        points = _rows(self.points)
-        shape = (len(self._kernel(name)), len(points))
-        others = (getattr(other, name)(points) for other in self._unknowns.components[1:])
-        return np.dstack([np.zeros((*shape, 0)), *(o.reshape(*shape, -1) for o in others)]).mT
-
     def _make_table(self, name: Field) -> NDArray[np.float32]:
         """(components, masses, points): each pixel's row is a window on the kernel."""
         grid = self._unknowns.grid
@@ -125,7 +136,22 @@ class Lattice:
         if grid.symmetric:
             table[:, 1:] += windows[:, grid.pixrad + j[1:], grid.pixrad + i[1:]]
         pixels = table.reshape(len(table), len(grid), -1)
-        return np.hstack([pixels, self._external(name).astype(np.float32)])
+        others = _operator(name, self._unknowns, _rows(self.points))
+        return np.hstack([pixels, others.astype(np.float32)])
+
+
+def beside_map(name: Field, lens: LensSet, points: Floats) -> Floats:
+    """(components, models, points): the field of all the masses but the pixels."""
+    masses = lens.masses[:, lens.unknowns.kappa.stop :]
+    parts = batches(len(points), 8 * masses.shape[1] + 1)
+    return np.dstack([masses @ _operator(name, lens.unknowns, points[rows]) for rows in parts])
+
+
+def _operator(name: Field, unknowns: Unknowns, points: Floats) -> Floats:
+    """(components, masses other than pixels, points)."""
+    shape = (get_args(Field).index(name) + 1, len(points))
+    others = (getattr(other, name)(points) for other in unknowns.components[1:])
+    return np.dstack([np.zeros((*shape, 0)), *(o.reshape(*shape, -1) for o in others)]).mT
 
 
 def zero_contours(values: Floats) -> list[Floats]:

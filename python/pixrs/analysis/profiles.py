@@ -49,7 +49,7 @@ def einstein_radius(lens: LensSet, source: int = 0) -> Floats:
     edge = lens.spec.pixrad + 1
     pixels = np.concatenate([np.arange(0.5, edge, 1 / 8), np.geomspace(edge, 20 * edge, 40)])
     radii = pixels * lens.pixel_size
-    critical = lens.unknowns.source_factors[source]
+    critical = lens.source_factor(source)[:, None]
     excess = np.log(mean_kappa(lens, radii).clip(_LEAST_KAPPA) / critical)
     falls = (excess[:, :-1] >= 0) & (excess[:, 1:] < 0)
     crosses = falls.any(axis=1)

@@ -1,15 +1,13 @@
 """One model as lenstronomy takes it."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from pixrs.analysis.lattice import Field, Lattice
 from pixrs.model.components.pixels import Pixels
 from pixrs.model.lens_set import LensSet
-from pixrs.model.selection import batches
 from pixrs.specification import Cosmology
-from pixrs.support.arrays import Floats
 from pixrs.support.extras import require
 
 _ACROSS = 300
@@ -19,7 +17,7 @@ _FAR = 30  # The tables reach this many times farther than the field of view.
 def to_lenstronomy(model: LensSet, source: int) -> tuple[Any, list[dict[str, Any]]]:
     """The map is an INTERPOL profile. Shear and external masses are lenstronomy's own."""
     lens_model = require("lenstronomy", "lenstronomy.LensModel.lens_model")
-    spec, factor = model.spec, float(model.unknowns.source_factors[source])
+    spec, factor = model.spec, float(model.source_factor(source)[0])
     profiles = [("INTERPOL", _tables(model, source))]
     if spec.shear:
         gamma1, gamma2 = (model.shear[0] / factor).tolist()
@@ -34,7 +32,7 @@ def to_lenstronomy(model: LensSet, source: int) -> tuple[Any, list[dict[str, Any
         kappa = float(model.external_convergence[0]) / factor
         profiles.append(("CONVERGENCE", {"kappa": kappa, "ra_0": 0, "dec_0": 0}))
 
-    z_lens, z_source = spec.z_lens, spec.sources[source].z
+    z_lens, z_source = spec.z_lens, float(model.source_redshifts[0, source])
     cosmo = _astropy_cosmology(model.unknowns.spec.cosmology, float(model.h0[0]), z_lens, z_source)
     names, arguments = (list(column) for column in zip(*profiles, strict=True))
     return lens_model.LensModel(names, z_lens=z_lens, z_source=z_source, cosmo=cosmo), arguments
@@ -49,26 +47,30 @@ def _tables(model: LensSet, source: int) -> dict[str, Any]:
     lattice = Lattice(model, _ACROSS)
     far = lattice.axis[-1] + np.geomspace(lattice.step, _FAR * lattice.axis[-1], 40)
     axes = []
-    for images in model.spec.sources[source].positions.T:
-        axis = np.concatenate([-far[::-1], lattice.axis, far])
+    for middle, images in zip(lattice.center, model.image_positions(source)[0].T, strict=True):
+        axis = middle + np.concatenate([-far[::-1], lattice.axis, far])
         for image in images:
             if abs(axis - image).min() > 1e-6 * lattice.step:
                 axis = np.union1d(axis, [image])
         axes.append(axis)
     x, y = np.meshgrid(*axes)
-    regular = np.isin(x, lattice.axis) & np.isin(y, lattice.axis)
+    regular = np.isin(x, lattice.x) & np.isin(y, lattice.y)
     others = np.column_stack([x[~regular], y[~regular]])
-    pixels, kappa = Pixels(model.unknowns.grid), model.masses[0, model.unknowns.kappa]
-
-    def tabulated(name: Field) -> Floats:
-        known = lattice.of_map(name, model)
-        values = np.empty((len(known), *x.shape))
-        values[:, regular] = known.reshape(len(known), -1)
-        parts = [getattr(pixels, name)(others[r]) @ kappa for r in batches(len(others), len(kappa))]
-        values[:, ~regular] = np.concatenate(parts, axis=-1)
-        return values / float(model.unknowns.source_factors[source])
-
-    fields = (*tabulated("potential"), *tabulated("deflection"), *tabulated("hessian"))
+    unknowns, fields = model.unknowns, np.empty((6, *x.shape))
+    known = [lattice.of_map(name, model) for name in get_args(Field)]
+    fields[:, regular] = np.concatenate(known).reshape(6, -1)
+    kappa, first = model.masses[:, unknowns.kappa], np.zeros(x.size, dtype=np.int64)
+    fields[:, ~regular] = Pixels(unknowns.grid).fields(
+        others, first[: len(others)], kappa, potential=True
+    )
+    # lenstronomy has no profile for a cluster's members or its outskirts.
+    masses = np.zeros_like(model.masses)
+    for columns in (unknowns.members, unknowns.outskirts):
+        masses[:, columns] = model.masses[:, columns]
+    if masses.any():
+        points = np.column_stack([x.ravel(), y.ravel()])
+        fields += unknowns.fields(points, first, masses, potential=True).reshape(fields.shape)
+    fields /= model.source_factor(source)[0]
     names = ("grid_interp_x", "grid_interp_y", "f_", "f_x", "f_y", "f_xx", "f_xy", "f_yy")
     return dict(zip(names, (*axes, *fields), strict=True))
 

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pixrs.model.rays import LensEquation, Rays
 from pixrs.model.selection import batches
-from pixrs.model.unknowns import Unknowns
+from pixrs.model.unknowns import IMAGE_COLUMNS, Unknowns
 from pixrs.specification import ResolvedLens
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import SpecError
@@ -42,7 +43,8 @@ class LensFields:
     @property
     def source_positions(self) -> Floats:
         """(models, sources, 2): x and y."""
-        return np.stack([self.points[:, beta] for beta in self.unknowns.sources], axis=1)
+        first, last = self.unknowns.sources[0], self.unknowns.sources[-1]
+        return self.points[:, first.start : last.stop].reshape(len(self), -1, 2).copy()
 
     def potential(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> Floats:
         """ψ in square arcseconds."""
@@ -85,18 +87,43 @@ class LensFields:
     def arrival_time(self, x: ArrayLike, y: ArrayLike, source: SourceKey = 0) -> Floats:
         """Days after the source's first listed image, with each model's own H0."""
         number = self.source_index(source)
-        first = self.spec.sources[number].images[0]
         fermat = self.fermat_potential(x, y, number)
-        fermat -= _per_model(self.fermat_potential(first.x, first.y, number), fermat)
+        fermat -= _per_model(self.first_arrival(number), fermat)
         return fermat * _per_model(self.days_per_square_arcsec(number), fermat)
+
+    def unit_deflection(self, points: Floats) -> Floats:
+        """(2, models, …): ∇ψ at (2, …) points, for the source which sets κ's unit."""
+        return self._evaluate(
+            self.unknowns.deflection, points[0], points[1], self.spec.reference_source
+        )
+
+    def first_arrival(self, source: int) -> Floats:
+        """(models,): the Fermat potential of a source's first listed image."""
+        unknowns = self.unknowns
+        if not (solved := self.points[:, unknowns.images]).size:
+            first = self.spec.sources[source].images[0]
+            return self.fermat_potential(first.x, first.y, source)
+        start, factor = (
+            len(IMAGE_COLUMNS) * unknowns.first_images[source],
+            self.source_factor(source),
+        )
+        rays = Rays(np.arange(len(self)), self.source_positions[:, source], factor)
+        times, _ = LensEquation(unknowns, self.masses).describe(rays, solved[:, start : start + 2])
+        return times / factor
 
     @property
     def masses(self) -> Floats:
         return self.points[:, self.unknowns.masses]
 
     def days_per_square_arcsec(self, source: int) -> Floats:
+        return self.unknowns.time_scale * self.source_factor(source) * self.hubble_time
+
+    def source_factor(self, source: int) -> Floats:
+        """(models,): the source's D_S/D_LS over that of the source which sets κ's unit."""
         unknowns = self.unknowns
-        return unknowns.time_scale * float(unknowns.source_factors[source]) * self.hubble_time
+        if self.spec.sources[source].z_prior and (z := self.points[:, unknowns.redshifts]).size:
+            return unknowns.factors_at(z[:, source])
+        return np.full(len(self), unknowns.source_factors[source])
 
     def source_index(self, source: SourceKey) -> int:
         names = [each.name for each in self.spec.sources]
@@ -112,7 +139,7 @@ class LensFields:
     def _evaluate(
         self, operator: Callable[[Floats], Floats], x: ArrayLike, y: ArrayLike, source: SourceKey
     ) -> Floats:
-        factor = self.unknowns.source_factors[self.source_index(source)]
+        factor = self.source_factor(self.source_index(source))[:, None]
         x, y = self.arcsec(x, "x"), self.arcsec(y, "y")
         try:
             theta = np.stack(np.broadcast_arrays(x, y), axis=-1)
@@ -122,7 +149,7 @@ class LensFields:
             ) from None
         points, masses = theta.reshape(-1, 2), self.masses
         parts = [
-            masses @ (operator(points[rows]).mT / factor)
+            masses @ operator(points[rows]).mT / factor
             for rows in batches(len(points), masses.shape[1])
         ]
         values = np.concatenate(parts, axis=-1)

@@ -27,7 +27,7 @@ class LensSet(LensFields):
     def mean(self) -> Self:
         """The mean model, which fits the data as every model does. H0 is the mean H0."""
         hubble_time = 1 / np.mean(1 / self.hubble_time, keepdims=True)
-        return type(self)(self.unknowns, self.points.mean(axis=0, keepdims=True), hubble_time)
+        return type(self)(self.unknowns, self.unknowns.mean_of(self.points)[None], hubble_time)
 
     @property
     def h0(self) -> Floats:

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self, TypeVar
 
+import numpy as np
+
 from pixrs.model.lens_set import LensSet
 from pixrs.model.record import Run
 from pixrs.model.selection import Selection, chosen, read_only
@@ -46,7 +48,8 @@ class ModelSet:
 
     def mean(self) -> Self:
         """The mean model, which fits the data as every model does. H0 is the mean H0."""
-        return self._derived(self.points.mean(axis=0, keepdims=True))
+        own = [lens.unknowns.mean_of(lens.points) for lens in self.lenses]
+        return self._derived(np.concatenate([*own, self.points[:, -1:].mean(axis=0)])[None])
 
     def select(self, key: Selection) -> Self:
         """Some of the models."""

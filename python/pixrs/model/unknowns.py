@@ -106,14 +106,22 @@ class Unknowns:
         """(6, P): ψ if asked for, ∇ψ and the Hessian, each point in its own row of `masses`."""
         total = np.zeros((6, len(points)))
         for part in self._parts:
-            if part.component:
-                own = masses[:, part.columns]
+            if part.component and (own := masses[:, part.columns]).any():
                 total += part.component.fields(points, model, own, potential=potential)
         return total
 
     def factors_at(self, redshifts: ArrayLike) -> Floats:
         """D_S/D_LS over that of the reference source, at any redshifts behind the lens."""
         return 1 / self._strengths(np.asarray(redshifts, dtype=float))
+
+    def mean_of(self, points: Floats) -> Floats:
+        """The mean of some models. A fitted redshift is that of the mean D_LS/D_S."""
+        mean: Floats = points.mean(axis=0)
+        for column in range(self.redshifts.start, self.redshifts.stop):
+            redshifts = np.sort(points[:, column])
+            strengths = self._strengths(redshifts)
+            mean[column] = np.interp(strengths.mean(), strengths, redshifts)
+        return mean
 
     @cached_property
     def _strengths(self) -> Callable[[Floats], Floats]:

@@ -55,7 +55,8 @@ def warnings(lens: ResolvedLens, fit: ClusterFit) -> Iterator[str]:
         yield (
             f"{lens.name}: the fit is poor (χ² = {fit.chi_squared:.0f} for "
             f"{fit.degrees_of_freedom} degrees of freedom), so the intervals are too narrow. Check "
-            "the redshifts, delays and parities, and leave out any position errors to have them inferred."
+            "the redshifts, delays and parities, and leave out any position errors to have them "
+            "inferred."
         )
     if (fit.position_error or 0.0) > _LARGE_ERROR:
         yield (

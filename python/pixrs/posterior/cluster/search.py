@@ -1,4 +1,4 @@
-"""Finding the mode, with the widths, the halos and the doubtful images that the evidence favours."""
+"""The mode, with the widths, the halos and the doubtful images that the evidence favours."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -24,7 +24,6 @@ _WORTH_A_HALO = 3.0  # in ln evidence: about the cost of having picked its place
 _SETTLED = 0.3  # in χ²
 _SUSPECT = 18.0  # χ², which one image in 8,000 exceeds by chance
 _MOST_SUSPECTS = 0.1
-LOG = None
 STAGES = 3
 
 
@@ -38,10 +37,6 @@ def find_mode(unknowns: Unknowns, advance: Callable[[int], None]) -> Tangent:
     advance(1)
     for _ in range(_MOST_HALOS - 1):
         trial = settled(_with_another_halo(best, radius), 10)
-        if LOG:
-            LOG(
-                f"halo {trial.log_evidence:.1f} vs {best.log_evidence:.1f} {trial.state.prior.halos[-1].mean[:3]} {trial.state.prior.halos[-1].pivot}"
-            )
         if trial.log_evidence < best.log_evidence + _WORTH_A_HALO:
             break
         best = trial
@@ -69,10 +64,6 @@ def settled(state: State, steps: int, *, learn: bool = True) -> Tangent:
             gain += 10 * (changes**2).sum() + ((slack > 0) != (state.errors.slack > 0)).sum()
             errors = state.errors._replace(inferred=error, slack=slack)
             moved = replace(moved, widths=widths, errors=errors)
-        if LOG:
-            LOG(
-                f"  E {tangent.log_evidence:.1f} cost {state.cost:.1f} gain {gain:.2f} sig {state.errors.inferred:.3f} w {state.widths.round(3)} sus {np.flatnonzero(state.errors.slack)}"
-            )
         if gain < _SETTLED:
             break
         state = moved
@@ -86,10 +77,6 @@ def _cooled(state: State) -> State:
         errors = state.errors
         for _ in range(3):
             before, state = state.cost, _stepped(Tangent(state))
-            if LOG:
-                LOG(
-                    f"  cool {errors.least:.3f} {errors.softening:.3f} {before:.1f} {state.cost:.1f}"
-                )
             if state.cost > 0.8 * before:
                 break
         if errors.least * _COOLING < max(target, float(np.median(_misses(state)))):

@@ -112,23 +112,20 @@ class Tangent:
             step[self.state.prior.h] = 0.0
         return step
 
-    def landed(
-        self, points: Floats, steps: int, tolerance: float, offsets: Floats | float = 0.0
-    ) -> tuple[Floats, Floats]:
-        """Move points along this plane's normals on to the true surface, by Anderson's (1965) method.
+    def landed(self, points: Floats, steps: int, tolerance: float) -> tuple[Floats, Floats]:
+        """Move points along this plane's normals on to the true surface (Anderson 1965).
 
         Returns the best place that each reached, and its rms miss in standard deviations.
         """
         state, count = self.state, self.slopes.shape[1]
         best, least = points.copy(), np.full(len(points), np.inf)
         active = np.arange(len(points))
-        offsets = np.broadcast_to(offsets, (len(points), len(self.pull)))
         moves = np.zeros((len(points), 1, len(self.pull)))
         misses = moves[:, :0]
         trial = points
         for number in range(steps + 1):
             values = state.prior.values(trial[:, :count] * state.scales)
-            rows = state.misfit.equations(values, trial[:, count:]) + offsets[active]
+            rows = state.misfit.equations(values, trial[:, count:])
             size = np.sqrt((rows**2).mean(axis=1))
             better = size < least[active]
             best[active[better]], least[active[better]] = trial[better], size[better]
