@@ -3,7 +3,7 @@
 import numpy as np
 
 from pixrs.analysis import profiles
-from pixrs.model.galaxy_jeans import dispersions_of, jeans_weights
+from pixrs.model.galaxy_jeans import dispersions_of, lens_weights
 from pixrs.model.lens_set import LensSet
 from pixrs.model.model_set import ModelSet
 from pixrs.model.unknowns import GALAXY_COLUMNS
@@ -39,4 +39,4 @@ def velocity_dispersions(lens: LensSet) -> Floats:
         return recorded
     radii = np.geomspace(0.7 * spec.pixel_size, _REACH * spec.maprad, _RADII)
     mean_kappa = lens.points[:, unknowns.kappa] @ unknowns.components[0].mean_kappa(radii).T
-    return dispersions_of(jeans_weights(unknowns.spec, spec)[0], radii, mean_kappa)
+    return dispersions_of(lens_weights(unknowns.spec, spec)[0], radii, mean_kappa)

@@ -94,6 +94,11 @@ class Ensemble(ModelSet):
         """Write the format that the suffix names. Returns notes on what that cannot hold."""
         from pixrs.formats.registry import export
 
+        if self.spec.is_posterior and Path(path).suffix.lower() == ".state":
+            from pixrs.fitting.for_pixelens import refitted
+
+            models, notes = refitted(self)
+            return (*notes, *export(models, Path(path)))
         return export(self, Path(path))
 
     def report(self, path: str | os.PathLike[str], *, progress: bool = False) -> None:

@@ -1,7 +1,6 @@
 """`fit`, `load` and `hubble_range`."""
 
 import os
-import sys
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,7 +10,7 @@ from pixrs.api.ensemble import Ensemble
 from pixrs.fitting.feasibility import require_feasible
 from pixrs.fitting.interrupts import interruptible
 from pixrs.fitting.memory import require_memory
-from pixrs.fitting.preparing import SpecLike, prepare
+from pixrs.fitting.preparing import SpecLike, on_a_polytope, prepare
 from pixrs.fitting.run import Saving, run_fit
 from pixrs.formats.saved_runs import load_models
 from pixrs.model.model_set import ModelSet
@@ -20,7 +19,7 @@ from pixrs.specification.values import Range
 from pixrs.support.errors import SpecError
 from pixrs.support.progress import Watcher, watched
 from pixrs.support.text import shown
-from pixrs.support.wording import printable
+from pixrs.support.wording import tell
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -53,8 +52,8 @@ def fit(
         spec: A `Spec`, or the path of a lens file.
         models: How many models, in place of the spec's number.
         seed: The seed, in place of the spec's.
-        sampler: "S" or "uniform", in place of the spec's.
-        preset: "paper" or "calibrated", in place of the spec's.
+        sampler: "S", "uniform" or "posterior", in place of the spec's.
+        preset: "paper", "calibrated", "galaxy" or "cluster", in place of the spec's.
         threads: By default all cores. The ensemble does not depend on it.
         progress: Whether to draw a bar, in a terminal or a notebook, and to say what is going on.
         output: Where to save the ensemble. It is checked before sampling starts.
@@ -72,11 +71,6 @@ def fit(
         NumericalError: The solver could not keep its accuracy.
         PixrsError: The executor failed.
     """
-
-    def tell(sentence: str) -> None:
-        if progress and sys.stderr is not None:
-            print(f"note: {printable(sentence)}", file=sys.stderr)
-
     _check_arguments(output, resume=resume, overwrite=overwrite)
     if on_progress is not None and not callable(on_progress):
         raise SpecError(f"on_progress: expected a function, not {shown(on_progress)}")
@@ -86,7 +80,13 @@ def fit(
     try:
         with interruptible(), bar(show=progress) as draw, watched(draw, on_progress, cancel=cancel):
             problem = prepare(spec, models=models, seed=seed, sampler=sampler, preset=preset)
-            found = run_fit(problem, threads=threads, saving=saving, executor=executor, tell=tell)
+            found = run_fit(
+                problem,
+                threads=threads,
+                saving=saving,
+                executor=executor,
+                tell=tell if progress else lambda _: None,
+            )
     except BaseException as stop:
         finished = vars(stop).get("ensemble")
         vars(stop)["ensemble"] = finished and _face(finished)
@@ -107,7 +107,8 @@ def hubble_range(spec: SpecLike, *, threads: int | None = None) -> Range:
     The range lies within the spec's own bounds, and ends in `math.inf` if nothing limits it.
     Raises `InfeasibleError` if no model fits.
     """
-    problem = prepare(spec)
+    problem, notes = on_a_polytope(prepare(spec), "A range of Hubble times")
+    tell(*notes)
     require_memory(problem, threads, models=0)
     return require_feasible(problem, threads)
 

@@ -32,14 +32,16 @@ def add_sampling(parser: ArgumentParser) -> None:
 
 
 def add_sampler(parser: ArgumentParser) -> None:
-    parser.add_argument("--sampler", metavar="NAME", help="S or uniform (default: the lens file's)")
+    parser.add_argument(
+        "--sampler", metavar="NAME", help="S, uniform or posterior (default: the lens file's)"
+    )
 
 
 def add_preset(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--preset",
         metavar="NAME",
-        help="defaults for what the lens file leaves out: paper or calibrated",
+        help="defaults for what the lens file leaves out: paper, calibrated, galaxy or cluster",
     )
 
 

@@ -38,9 +38,27 @@ def add_galaxies(parser: ArgumentParser, convergence: str) -> None:
         metavar="SCATTER",
         help=f"its standard deviation about zero (default: {convergence})",
     )
+    group.add_argument(
+        "--internal-sheet", type=float, metavar="KAPPA", help="a uniform core in each (default: 0)"
+    )
+    group.add_argument(
+        "--anisotropy",
+        type=float,
+        nargs=2,
+        metavar=("MEAN", "SCATTER"),
+        help="of the stars' beta, for dispersions (default: 0.05 0.15)",
+    )
 
 
-GALAXY_KEYS = ("h0", "family", "slope", "shear", "external_convergence")
+GALAXY_KEYS = (
+    "h0",
+    "family",
+    "slope",
+    "shear",
+    "external_convergence",
+    "internal_sheet",
+    "anisotropy",
+)
 
 
 def given(args: Namespace, *keys: str) -> dict[str, Any]:

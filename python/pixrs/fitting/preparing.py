@@ -22,3 +22,15 @@ def prepare(spec: SpecLike, **overrides: object) -> Problem:
     if "preset" in changes and (warnings := tuple(overruled(spec))):
         spec = Spec.derived(spec, caveats=spec.caveats + warnings)
     return Problem(resolve(spec))
+
+
+def on_a_polytope(problem: Problem, purpose: str) -> tuple[Problem, tuple[str, ...]]:
+    """The problem for Algorithm S if it is for the posterior sampler, and a note if so."""
+    if not problem.spec.is_posterior:
+        return problem, ()
+    changed = prepare(problem.spec, sampler="S")
+    note = (
+        f'{purpose} needs hard limits, which the preset "{problem.spec.preset}" does not have. '
+        f'The preset "{changed.spec.preset}" was used, with each error as a limit.'
+    )
+    return changed, (note,)

@@ -5,6 +5,7 @@ square of the circular speed.
 """
 
 import math
+from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from pixrs.specification import ResolvedLens, ResolvedSpec
 from pixrs.specification.cosmology import RADIANS_PER_ARCSEC, SPEED_OF_LIGHT
 from pixrs.specification.distributions import law
-from pixrs.specification.galaxy_keys import Dispersion
+from pixrs.specification.galaxy_keys import Anisotropy, Dispersion, Light
 from pixrs.support.arrays import Floats
 from pixrs.support.special import normal_cdf
 
@@ -23,38 +24,49 @@ _FWHM = math.sqrt(8 * math.log(2))
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-def jeans_weights(spec: ResolvedSpec, lens: ResolvedLens, orbits: int = 1) -> Floats:
+def lens_weights(spec: ResolvedSpec, lens: ResolvedLens, orbits: int = 1) -> Floats:
+    """`jeans_weights` of a lens that has kinematics."""
+    assert lens.light is not None
+    assert lens.anisotropy is not None
+    ratio = spec.cosmology.distance_ratio(lens.z_lens, lens.z_reference)
+    return jeans_weights(lens.light, lens.anisotropy, lens.kinematics, ratio, orbits)
+
+
+def jeans_weights(
+    light: Light,
+    anisotropy: Anisotropy,
+    kinematics: Sequence[Dispersion],
+    distance_ratio: float,
+    orbits: int = 1,
+) -> Floats:
     """(orbits, apertures, RADII): times the mass in spheres, this gives σ² in (km/s)².
 
     Mass is in units of π Σ_crit arcsec². The `orbits` are spread evenly over the distributions of
     the anisotropy and the effective radius; a single one has their medians.
     """
-    assert lens.light is not None
-    assert lens.anisotropy is not None
     shares = (np.arange(orbits) + 0.5) / orbits
     shuffled = shares[np.argsort(np.arange(orbits) * _GOLDEN % 1)]
-    stated = law(lens.light.effective_radius)
+    stated = law(light.effective_radius)
     sizes = np.maximum(stated.quantile(shuffled), stated.median / 10)[:, None]
-    profile = _log_sersic_density(lens.light.sersic_index)
+    profile = _log_sersic_density(light.sersic_index)
     stars = np.exp(np.interp(np.log(RADII / sizes), _LOG_RADII, profile, right=-np.inf))
 
-    if lens.anisotropy.radius is None:
-        beta = np.minimum(law(lens.anisotropy.beta or 0.0).quantile(shares), 1)[:, None]
+    if anisotropy.radius is None:
+        beta = np.minimum(law(anisotropy.beta or 0.0).quantile(shares), 1)[:, None]
         factor = RADII ** (2 * beta)
     else:
-        turns = law(lens.anisotropy.radius).quantile(shares)[:, None] * sizes
+        turns = law(anisotropy.radius).quantile(shares)[:, None] * sizes
         factor = RADII**2 + np.maximum(turns, sizes / 100) ** 2
         beta = RADII**2 / factor
 
-    ratio = spec.cosmology.distance_ratio(lens.z_lens, lens.z_reference)
-    speed_squared = SPEED_OF_LIGHT**2 * ratio * RADIANS_PER_ARCSEC / (4 * RADII)
+    speed_squared = SPEED_OF_LIGHT**2 * distance_ratio * RADIANS_PER_ARCSEC / (4 * RADII)
     step, weights = _LOG_RADII[1] - _LOG_RADII[0], []
-    for measured in lens.kinematics:
+    for measured in kinematics:
         seen, seen_sideways = _shares_seen(measured)
         shells = RADII**3 * (seen - beta * seen_sideways) / factor
         within = (np.cumsum(shells, axis=1) - shells / 2) * step
-        light = (RADII**3 * seen * stars).sum(axis=1, keepdims=True)
-        weights.append(factor * stars * within * speed_squared / light)
+        total = (RADII**3 * seen * stars).sum(axis=1, keepdims=True)
+        weights.append(factor * stars * within * speed_squared / total)
     return np.stack(weights, axis=1)
 
 

@@ -160,3 +160,11 @@ def law(value: float | Distribution) -> Law:
     if isinstance(value, Law):
         return value
     return Uniform(*value) if isinstance(value, tuple) else Uniform(value, value)
+
+
+def shifted(value: Distribution, step: float) -> Distribution:
+    if isinstance(value, Gaussian):
+        return Gaussian(value.centre + step, value.minus, value.plus)
+    if isinstance(value, Samples):
+        return Samples(tuple(sample + step for sample in value.samples))
+    return value[0] + step, value[1] + step

@@ -47,6 +47,8 @@ def calibrate(
     slope: tuple[float, float] = REAL_SLOPE,
     shear: float = Population.shear,
     external_convergence: float = REAL_CONVERGENCE,
+    internal_sheet: float = 0.0,
+    anisotropy: tuple[float, float] = Population.anisotropy,
     models: int | None = None,
     seed: int | None = None,
     sampler: str | None = None,
@@ -65,7 +67,7 @@ def calibrate(
     Args:
         spec: A `Spec`, or the path of a lens file.
         samples: How many mock samples in all, each with a mock of every lens.
-        family, slope, shear, external_convergence: The galaxies, as for `mock`.
+        family, slope, shear, external_convergence, internal_sheet, anisotropy: As for `mock`.
         h0: The mocks' true H0. By default 70, or the middle of the spec's range if that lacks 70.
         models, seed, sampler, preset: In place of the spec's.
         threads: By default all cores. The result does not depend on it.
@@ -73,7 +75,12 @@ def calibrate(
     """
     real = prepare(spec, models=models, seed=seed, sampler=sampler, preset=preset).spec
     require_measurement(real, "calibrate")
-    populations = [Population(f, slope, shear, external_convergence) for f in families(family)]
+    if real.preset == "cluster":
+        raise SpecError(
+            "calibrate makes mocks of galaxies. To test a cluster's fit, use `pixrs mock`."
+        )
+    settings = slope, shear, external_convergence, internal_sheet, anisotropy
+    populations = [Population(name, *settings) for name in families(family)]
     check_count("samples", samples, 2 * len(populations), _MOST_SAMPLES)
     truth = _true_h0(real, h0)
     warn(omissions(real))

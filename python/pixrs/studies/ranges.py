@@ -8,10 +8,11 @@ import polars as pl
 from pixrs.constraints.allowed import allowed_times
 from pixrs.constraints.assembly import to_polytope
 from pixrs.fitting.memory import require_memory
-from pixrs.fitting.preparing import SpecLike, prepare
+from pixrs.fitting.preparing import SpecLike, on_a_polytope, prepare
 from pixrs.presentation.progress_bars import progress_bar
 from pixrs.specification import H0_TIMES_HUBBLE_TIME
 from pixrs.specification.values import Range
+from pixrs.support.wording import tell
 
 _SAME = 1e-7  # relative difference below which two limits are one
 
@@ -55,7 +56,8 @@ def bounds(
         threads: By default all cores.
         progress: Whether to draw a bar, in a terminal or a notebook.
     """
-    problem = prepare(spec, preset=preset)
+    problem, notes = on_a_polytope(prepare(spec, preset=preset), "A range of Hubble times")
+    tell(*notes)
     require_memory(problem, threads, models=0)
     stated = problem.spec.hubble_bounds
     ranges = {}

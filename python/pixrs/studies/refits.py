@@ -81,7 +81,10 @@ def _refits(
         except SpecError:
             yield change, None
             continue
-        if (changed.lenses, changed.sampler) != (spec.lenses, spec.sampler):
+        if any(
+            getattr(changed, key) != getattr(spec, key)
+            for key in ("lenses", "sampler", "population")
+        ):
             # A seed of its own makes each fit's noise independent of the baseline's.
             seed = (spec.seed + number) % (MAX_SEED + 1)
             yield change, ResolvedSpec.derived(changed, seed=seed)

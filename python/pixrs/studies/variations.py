@@ -10,6 +10,7 @@ from pixrs.specification import Lens, ResolvedLens, ResolvedSpec, Spec
 from pixrs.specification.honoured import POLYTOPE_PRESET
 from pixrs.specification.presets import paper_maprad
 from pixrs.specification.samplers import SAMPLERS
+from pixrs.studies.galaxy_variations import VARIATIONS
 
 _COARSEST = 4  # pixrad
 
@@ -88,11 +89,28 @@ _EDITS: list[tuple[str, str, Edit]] = [
     ("symmetry", "no symmetry", lambda _: {"symmetric": False}),
     ("symmetry", "symmetry", lambda _: {"symmetric": True}),
 ]
-SETTINGS = (*dict.fromkeys(setting for setting, _, _ in _EDITS), "preset", "sampler", LEFT_OUT)
+_OF_THE_MAP = ("maprad", "pixrad")
+SETTINGS = (*dict.fromkeys(row[0] for row in (*_EDITS, *VARIATIONS)), "preset", "sampler", LEFT_OUT)
 
 
 def changes(given: Spec, spec: ResolvedSpec) -> Iterator[Change]:
     """Each change that may apply to `spec`, which is `given` with its defaults filled in."""
+    if spec.preset == "galaxy":
+        # Its map is drawn after H0 is, so the pixels are not worth a refit.
+        for setting, description, vary in VARIATIONS:
+            yield Change(setting, description, partial(vary, spec))
+    elif spec.is_posterior:
+        for setting, description, edit in (row for row in _EDITS if row[0] in _OF_THE_MAP):
+            yield Change(setting, description, partial(_edited, spec, edit))
+    else:
+        yield from _of_a_polytope(given, spec)
+    for lens in spec.lenses:
+        rest = tuple(kept for kept in spec.lenses if kept is not lens)
+        if any(kept.has_measured_delay for kept in rest):
+            yield Change(LEFT_OUT, f"without {lens.name}", partial(spec.replace, lenses=rest))
+
+
+def _of_a_polytope(given: Spec, spec: ResolvedSpec) -> Iterator[Change]:
     for setting, description, edit in _EDITS:
         yield Change(setting, description, partial(_edited, spec, edit))
     # The paper's preset is no reasonable change from a better one: it is known to be biased.
@@ -101,10 +119,6 @@ def changes(given: Spec, spec: ResolvedSpec) -> Iterator[Change]:
     for other, entry in SAMPLERS.items():
         if other != spec.sampler and entry.on_polytope:
             yield Change("sampler", f"the {other} sampler", partial(spec.replace, sampler=other))
-    for lens in spec.lenses:
-        rest = tuple(kept for kept in spec.lenses if kept is not lens)
-        if any(kept.has_measured_delay for kept in rest):
-            yield Change(LEFT_OUT, f"without {lens.name}", partial(spec.replace, lenses=rest))
 
 
 def _edited(spec: ResolvedSpec, edit: Edit) -> Spec:

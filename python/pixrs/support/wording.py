@@ -1,6 +1,7 @@
 """Plain-text helpers, light enough for `pixrs --help` to load."""
 
 import math
+import sys
 
 WIDTH = 80
 
@@ -53,3 +54,9 @@ def duration(seconds: float) -> str:
     unit, size = ("h", 3600) if seconds >= 5400 else ("min", 60) if seconds >= 100 else ("s", 1)
     value = max(seconds / size, 0.1)
     return f"{value:,.{int(value < 10)}f} {unit}"
+
+
+def tell(*notes: str) -> None:
+    """Say something to the user beside a result, not in it."""
+    for note in notes if sys.stderr is not None else ():
+        print(f"note: {printable(note)}", file=sys.stderr)

@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     from pixrs.fitting.feasibility import require_feasible
-    from pixrs.fitting.preparing import prepare
+    from pixrs.fitting.preparing import on_a_polytope, prepare
     from pixrs.presentation.study_tables import print_bounds
     from pixrs.studies import bounds
 
@@ -35,4 +35,5 @@ def run(args: Namespace) -> None:
 
         plots.save(plots.bounds, frame, args.plot)
     if not joint["fits"]:
-        require_feasible(prepare(args.lens_file, preset=args.preset), args.threads)
+        problem, _ = on_a_polytope(prepare(args.lens_file, preset=args.preset), "bounds")
+        require_feasible(problem, args.threads)

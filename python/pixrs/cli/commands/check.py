@@ -28,14 +28,19 @@ def run(args: Namespace) -> None:
     from pixrs.diagnosis import NoModelFits
     from pixrs.fitting.forecast import preview
     from pixrs.fitting.preparing import prepare
+    from pixrs.fitting.rehearsal import rehearse
     from pixrs.presentation.check_report import preview_json, print_preview
 
     problem = prepare(args.lens_file, preset=args.preset, models=args.models)
-    found, diagnosis = preview(problem, args.threads)
-    if args.json:
+    if problem.spec.is_posterior:
+        (found, failure), faults = rehearse(problem, args.threads), []
+    else:
+        found, diagnosis = preview(problem, args.threads)
+        failure = diagnosis and NoModelFits(diagnosis)
         faults = [asdict(fault) for fault in diagnosis.faults] if diagnosis else []
+    if args.json:
         print_json(preview_json(found) | {"faults": faults})
     else:
         print_preview(found)
-    if diagnosis:
-        raise NoModelFits(diagnosis)
+    if failure:
+        raise failure

@@ -25,7 +25,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--delay-error", type=float, metavar="DAYS", help="noise in each delay (default: 0)"
     )
     parser.add_argument(
-        "--preset", metavar="NAME", help="the preset that the file names (default: calibrated)"
+        "--dispersion-error",
+        type=float,
+        metavar="SHARE",
+        help="give each lens a velocity dispersion with this noise, such as 0.05",
+    )
+    parser.add_argument(
+        "--preset",
+        metavar="NAME",
+        help="the preset that the file names (default: calibrated, or with dispersions galaxy)",
     )
     parser.add_argument(
         "--seed", type=options.whole_number(0), metavar="S", help="random seed (default: 0)"
@@ -41,7 +49,14 @@ def run(args: Namespace) -> None:
     from pixrs.studies.mocks.files import truth_path
 
     study_options.check_plot(args)
-    names = ("lenses", "quads", "position_error", "delay_error", "preset", "seed", "overwrite")
+    names: tuple[str, ...] = (
+        "lenses",
+        "quads",
+        "position_error",
+        "delay_error",
+        "dispersion_error",
+    )
+    names += ("preset", "seed", "overwrite")
     frame = mock(args.output, **study_options.given(args, *names, *study_options.GALAXY_KEYS))
     output, truth = str(args.output), str(truth_path(args.output))
     if args.json:

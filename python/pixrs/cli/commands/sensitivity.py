@@ -2,7 +2,8 @@
 
 Changes the map radius, pixrad, smoothing, steepness, gradient cone, elongation, shear bound,
 symmetry, preset and sampler, one at a time, and leaves out each lens in turn. It takes about
-twenty fits, and one more for each lens.
+twenty fits, and one more for each lens. Under the preset galaxy it changes the population, the
+anisotropy, the centre's error and the external convergence instead.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -22,7 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=lambda words: words.split(","),
         metavar="SETTINGS",
         help="leave these untried, with commas between: maprad, pixrad, smoothing, steepness, "
-        "cone, elongation, shear, symmetry, preset, sampler, left_out",
+        "cone, elongation, shear, symmetry, preset, sampler, left_out; for the preset galaxy, "
+        "profile, shape, anisotropy, center, convergence",
     )
     study_options.add_outputs(parser)
 

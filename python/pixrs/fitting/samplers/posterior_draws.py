@@ -23,14 +23,14 @@ class Posterior(Draws, Protocol):
 
 class PosteriorMethod:
     def working_memory(self, spec: ResolvedSpec, threads: int) -> int:
-        return _model(spec).working_memory(spec)
+        return posterior_of(spec).working_memory(spec)
 
     def start(self, problem: Problem, threads: int | None, *, explain: bool = True) -> Started:
-        posterior = _model(problem.spec)(problem.spec, threads)
+        posterior = posterior_of(problem.spec)(problem.spec, threads)
         return Started(Independent(posterior, threads), posterior.run)
 
 
-def _model(spec: ResolvedSpec) -> type[Posterior]:
+def posterior_of(spec: ResolvedSpec) -> type[Posterior]:
     module = import_module(f"pixrs.posterior.{spec.preset}.sampler")
     kind: type[Posterior] = getattr(module, f"{spec.preset.title()}Posterior")
     return kind

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from pixrs.model.galaxy_jeans import RADII, deprojection, jeans_weights
+from pixrs.model.galaxy_jeans import RADII, deprojection, lens_weights
 from pixrs.posterior.galaxy.data import GalaxyData
 from pixrs.posterior.galaxy.prior import modes
 from pixrs.specification.galaxy_keys import SLOPE_LIMITS
@@ -24,7 +24,7 @@ class Dynamics:
             self._table = np.zeros((ORBITS, len(_SLOPES), 0, len(self._round)))
             return
         powers, masses = _masses_in_spheres()
-        sums = jeans_weights(data.spec, data.lens, ORBITS) @ masses
+        sums = lens_weights(data.spec, data.lens, ORBITS) @ masses
         sums = sums.reshape(ORBITS, -1, *powers.shape) * data.radius ** (2 - powers)
         table = np.where(modes().radial_sine[self._round], sums.imag, sums.real).swapaxes(1, 2)
         # σ² is nearly exponential in the slope, and the other modes' shares of it nearly linear.

@@ -14,6 +14,7 @@ from pixrs.specification import H0_TIMES_HUBBLE_TIME, Cosmology, Spec
 from pixrs.specification.limits import MAX_LENSES, MAX_SEED
 from pixrs.studies.arguments import check_count, check_number
 from pixrs.studies.mocks.galaxies import BOTH, REAL_SLOPE, Population, families
+from pixrs.studies.mocks.kinematics import in_a_slit
 from pixrs.studies.mocks.systems import TRUE_H0, Noise, System, check_h0, draw_system, observe
 from pixrs.support.atomic import atomic_write, check_writable
 from pixrs.support.errors import SpecError
@@ -34,7 +35,10 @@ def mock(
     external_convergence: float = 0.0,
     position_error: float = 0.0,
     delay_error: float = 0.0,
-    preset: str = "calibrated",
+    dispersion_error: float = 0.0,
+    internal_sheet: float = 0.0,
+    anisotropy: tuple[float, float] = Population.anisotropy,
+    preset: str | None = None,
     seed: int = 0,
     overwrite: bool = False,
     progress: bool = True,
@@ -55,7 +59,10 @@ def mock(
         external_convergence: Standard deviation of κ_ext, about zero.
         position_error: Standard deviation of each coordinate of an image, in arcseconds.
         delay_error: Standard deviation of each delay, in days.
-        preset: The preset that the lens file names.
+        dispersion_error: If not zero, each lens has a velocity dispersion, good to this share.
+        internal_sheet: κ of a uniform core in each galaxy, which its images cannot show.
+        anisotropy: Mean and standard deviation of the stars' β.
+        preset: The preset that the lens file names: "calibrated", or with dispersions "galaxy".
         seed: The same seed gives the same galaxies, whatever the errors and H0.
         overwrite: Whether files that are no mocks may be replaced too.
         progress: Whether to draw a bar, in a terminal or a notebook.
@@ -64,8 +71,12 @@ def mock(
     check_count("seed", seed, 0, MAX_SEED)
     check_number("quads", quads, 0, 1)
     check_h0(h0)
-    populations = [Population(f, slope, shear, external_convergence) for f in families(family)]
-    noise, cosmology = Noise(position_error, delay_error), Cosmology().completed()
+    check_number("dispersion_error", dispersion_error, 0, 0.3)
+    preset = preset or ("galaxy" if dispersion_error else "calibrated")
+    settings = slope, shear, external_convergence, internal_sheet, anisotropy
+    populations = [Population(name, *settings) for name in families(family)]
+    noise = Noise(position_error, delay_error, gaussian=preset == "galaxy")
+    cosmology = Cosmology().completed()
     if not isinstance(output, str | os.PathLike):
         raise SpecError(f"output: expected the path of the lens file to write, not {output!r}")
     path = Path(output)
@@ -77,9 +88,18 @@ def mock(
         for number in range(lenses):
             rng, name = np.random.default_rng([seed, number]), f"mock {number + 1}"
             count = 4 if number < round(quads * lenses) else 2
-            system = draw_system(populations[number % len(populations)], count, rng)
-            made.append(observe(system, name, cosmology, h0, noise, rng))
+            population = populations[number % len(populations)]
+            system = draw_system(population, count, rng)
+            lens = observe(system, name, cosmology, h0, noise, rng)
             truths.append(_truth(system, name, cosmology, float(h0)))
+            if noise.gaussian:
+                spread = {"mean": 0, "sigma": external_convergence} if external_convergence else 0
+                lens = lens.replace(external_convergence=spread)
+            if dispersion_error:
+                stars = in_a_slit(system, population, cosmology, dispersion_error, rng)
+                lens = lens.replace(light=stars.light, kinematics=stars.measured)
+                truths[-1] |= {"beta": stars.beta, "km_s": stars.km_s[0]}
+            made.append(lens)
             advance(1)
 
     write_spec(Spec(note=_NOTE, preset=preset, cosmology=cosmology, lenses=tuple(made)), path)

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.random import Generator
 
+from pixrs.specification.galaxy_keys import USUAL_BETA
 from pixrs.studies.arguments import check_number
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import SpecError
@@ -21,7 +22,7 @@ REAL_SLOPE = (2.08, 0.16)
 
 _SLOPE_LIMITS = (1.5, 2.6)
 _AXIS_RATIO = (0.6, 0.95)
-_EFFECTIVE_RADIUS = (0.6, 1.4)
+EFFECTIVE_RADIUS = (0.6, 1.4)
 _HALO_SCALE = (5.0, 12.0)  # NFW scale radius, in effective radii
 _HALO_TWIST = 10.0  # degrees between the axes of the stars and the halo, as a standard deviation
 _HERNQUIST_SCALE = 0.551  # in effective radii
@@ -40,6 +41,10 @@ class Population:
     """The external shear's strength is uniform from zero to this."""
     external_convergence: float = 0.0
     """Standard deviation of κ_ext, about zero."""
+    internal_sheet: float = 0.0
+    """κ of a uniform core in every galaxy, in place of that share of the rest of its mass."""
+    anisotropy: tuple[float, float] = (USUAL_BETA.mean, USUAL_BETA.sigma)
+    """Mean and standard deviation of the stars' β."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.slope, tuple | list) or len(self.slope) != 2:
@@ -48,6 +53,11 @@ class Population:
         check_number("the scatter of the slope", self.slope[1], 0, 0.5)
         check_number("shear", self.shear, 0, 0.3)
         check_number("external_convergence", self.external_convergence, 0, 0.1)
+        check_number("internal_sheet", self.internal_sheet, -0.1, 0.3)
+        if not isinstance(self.anisotropy, tuple | list) or len(self.anisotropy) != 2:
+            raise SpecError(f"anisotropy: expected a mean and a scatter, not {self.anisotropy!r}")
+        check_number("the mean anisotropy", self.anisotropy[0], -1, 0.8)
+        check_number("the scatter of the anisotropy", self.anisotropy[1], 0, 0.5)
 
 
 def families(name: str) -> tuple[str, ...]:
@@ -149,8 +159,9 @@ def draw_galaxy(population: Population, rng: Generator, shear_angle: float | Non
         own, stars = own * float(1 / own.mean_kappa((1.0,))[0]), None
     else:
         own, stars = _composite(slope, axis_ratio, angle, rng)
-    mass = own + Profiles.of("SHEAR", gamma1=shear.real, gamma2=shear.imag)
-    mass += Profiles.of("CONVERGENCE", kappa=sheet)
+    core = population.internal_sheet
+    mass = own * (1 - core) + Profiles.of("SHEAR", gamma1=shear.real, gamma2=shear.imag)
+    mass += Profiles.of("CONVERGENCE", kappa=sheet + core)
     return Galaxy(mass, population.family, slope, axis_ratio, angle, shear, sheet, stars)
 
 
@@ -166,7 +177,7 @@ def _composite(
     halo_shape = _ellipticity((1 + axis_ratio) / 2, angle + rng.normal(0, _HALO_TWIST))
     for attempt in range(_ATTEMPTS):
         # Only compact stars can make the steepest galaxies.
-        radius = rng.uniform(*_EFFECTIVE_RADIUS) * 0.95**attempt
+        radius = rng.uniform(*EFFECTIVE_RADIUS) * 0.95**attempt
         scale = radius * rng.uniform(*_HALO_SCALE)
         stars = Profiles.of(
             "HERNQUIST_ELLIPSE_CSE",

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.random import Generator
 
 from pixrs.specification import Delay, Lens, ResolvedLens, ResolvedSource, ResolvedSpec, Source
+from pixrs.specification.distributions import law
 from pixrs.specification.presets import PRESETS
 from pixrs.studies.mocks.galaxies import Galaxy, Population, draw_galaxy
+from pixrs.studies.mocks.kinematics import like_those_of
 from pixrs.studies.mocks.systems import GALAXY_ATTEMPTS, System, draw_images, image_at
 from pixrs.studies.mocks.valley import Images, closest_pair
 from pixrs.support.arrays import Floats
@@ -43,9 +45,11 @@ def omissions(spec: ResolvedSpec) -> Iterator[str]:
             else []
         )
         keys += ["central images"] if any(image.parity == "max" for image in images) else []
+        if spec.is_posterior and any(image.flux or image.magnification for image in images):
+            keys += ["fluxes"]
         if keys:
             yield f"{lens.name}: its mocks are fitted without its {', '.join(keys)}."
-        if not lens.symmetric:
+        if not (lens.symmetric or spec.is_posterior):
             yield f"{lens.name}: its mocks are single, symmetric galaxies, which it may not be."
 
 
@@ -58,10 +62,13 @@ def lookalike(
         raise SpecError(f"{lens.name}: a mock needs a source with two minima or saddles, or more")
     _, galaxy, found = _likest(spec, lens, sources, population, rng)
     size = np.abs(_points(sources[0])).mean() / np.abs(found[0].points).mean()
-    mocks = tuple(
-        _observed(spec, source, System(galaxy, images, size, lens.z_lens, source.z), h0, rng)
+    systems = [
+        (source, System(galaxy, images, size, lens.z_lens, source.z))
         for source, images in zip(sources, found, strict=True)
-    )
+    ]
+    if spec.is_posterior:
+        return _with_errors(spec, lens, systems, population, h0, rng)
+    mocks = tuple(_observed(spec, source, system, h0, rng) for source, system in systems)
     rule = PRESETS[spec.preset].maprad
     usual = max(rule(s.radii.tolist(), s.parities, lens.pixrad) for s in lens.sources)
     return Lens(
@@ -70,6 +77,45 @@ def lookalike(
         priors=lens.priors.replace(annulus_density=None),
         sources=mocks,
     )
+
+
+def _with_errors(
+    spec: ResolvedSpec,
+    lens: ResolvedLens,
+    systems: list[tuple[ResolvedSource, System]],
+    population: Population,
+    h0: float,
+    rng: Generator,
+) -> Lens:
+    """A mock with the real lens's errors as noise. Those of the delays keep their proportion."""
+    center, sources = (lens.center_error or 0.0) * complex(*rng.normal(size=2)), []
+    for source, system in systems:
+        names, days = source.image_names, system.days(spec.cosmology, h0)
+        twin, images = _counterparts(source, system.images), []
+        for i, j in twin.items():
+            own = source.images[i].error
+            error = (lens.position_error or 0.0) if own is None else own
+            seen = system.positions[j] - center + error * complex(*rng.normal(size=2))
+            images.append(image_at(names[i], seen, source.parities[i]).replace(error=error))
+        known = [m for m in source.delay_data.independent if {m.earlier, m.later} <= set(twin)]
+        true = [float(days[twin[m.later]] - days[twin[m.earlier]]) for m in known]
+        longest = max((math.hypot(m.days.mean, m.days.sigma) for m in known), default=1.0)
+        errors = [m.days.sigma * max(map(abs, true)) / longest for m in known]
+        delays = tuple(
+            Delay(from_=names[m.earlier], to=names[m.later], days=rng.normal(d, e), error=e)
+            for m, d, e in zip(known, true, errors, strict=True)
+        )
+        sources.append(Source(name=source.name, z=source.z, images=tuple(images), delays=delays))
+    # The mock's line of sight is the population's, so only the width of the real one carries over.
+    spread = law(lens.external_convergence or 0.0).sigma
+    mock = Lens(name=lens.name, z_lens=lens.z_lens, sources=tuple(sources)).replace(
+        center_error=lens.center_error,
+        external_convergence={"mean": 0, "sigma": spread} if spread else 0,
+    )
+    if not lens.kinematics:
+        return mock
+    stars = like_those_of(lens, systems[0][1], population, spec.cosmology, rng)
+    return mock.replace(light=stars.light, kinematics=stars.measured, anisotropy=lens.anisotropy)
 
 
 class _Match(NamedTuple):

@@ -21,7 +21,7 @@ _Z_LENS = (0.25, 0.9)
 _Z_SOURCE = (1.3, 3.2)
 _EINSTEIN_RADIUS = (0.7, 1.6)  # arcsec
 _DECIMALS = 7
-# Noise is cut at this many standard deviations, so that a delay's stated range holds the truth.
+# For a polytope, noise is cut at this many standard deviations, so that a range holds the truth.
 _NOISE_CUT = 2.0
 
 
@@ -33,6 +33,8 @@ class Noise:
     """Arcseconds, in x and in y."""
     delay: float = 0.0
     """Days."""
+    gaussian: bool = False
+    """Whether it has its tails and is stated as it is, as the posterior sampler takes it."""
 
     def __post_init__(self) -> None:
         check_number("position_error", self.position, 0, 0.05)
@@ -87,19 +89,27 @@ def draw_images(
 def observe(
     system: System, name: str, cosmology: Cosmology, h0: float, noise: Noise, rng: Generator
 ) -> Lens:
-    """The lens as it would stand in a lens file, with every delay measured and no setting."""
+    """The lens as it would stand in a lens file, with every delay measured and only its errors set."""
     count = len(system.positions)
     names = "ABCD"[:count]
-    seen = system.positions + noise.position * (_errors(count, rng) + 1j * _errors(count, rng))
-    days = np.diff(system.days(cosmology, h0)) + noise.delay * _errors(count - 1, rng)
-    stated: dict[str, Any] = {"error": _NOISE_CUT * noise.delay} if noise.delay else {}
+    seen = system.positions + position_noise(noise, count, rng)
+    if noise.gaussian:
+        seen -= position_noise(noise, 1, rng)  # The galaxy's centre is measured too.
+    days = np.diff(system.days(cosmology, h0)) + noise.delay * _errors(noise, count - 1, rng)
+    error = noise.delay * (1 if noise.gaussian else _NOISE_CUT)
+    stated: dict[str, Any] = {"error": error} if error else {}
     delays = [
         Delay(from_=earlier, to=later, days=round(float(value), _DECIMALS), **stated)
         for earlier, later, value in zip(names, names[1:], days, strict=False)
     ]
     images = map(image_at, names, seen, system.images.parities)
     source = Source(z=system.z_source, images=tuple(images), delays=tuple(delays))
-    return Lens(name=name, z_lens=system.z_lens, sources=(source,))
+    errors = dict.fromkeys(["position_error", "center_error"] * noise.gaussian, noise.position)
+    return Lens(name=name, z_lens=system.z_lens, sources=(source,)).replace(**errors)
+
+
+def position_noise(noise: Noise, count: int, rng: Generator) -> Any:
+    return noise.position * (_errors(noise, count, rng) + 1j * _errors(noise, count, rng))
 
 
 def image_at(name: str, point: complex, parity: Any) -> Image:
@@ -107,8 +117,8 @@ def image_at(name: str, point: complex, parity: Any) -> Image:
     return Image(name=name, x=x, y=y, parity=parity)
 
 
-def _errors(count: int, rng: Generator) -> Floats:
+def _errors(noise: Noise, count: int, rng: Generator) -> Floats:
     values = rng.normal(size=count)
-    while (wild := np.abs(values) > _NOISE_CUT).any():
+    while not noise.gaussian and (wild := np.abs(values) > _NOISE_CUT).any():
         values[wild] = rng.normal(size=wild.sum())
     return values
