@@ -1,5 +1,6 @@
 import json
 import signal
+import warnings
 
 import pixrs
 import pytest
@@ -13,7 +14,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 @pytest.fixture(scope="session")
 def ensemble():
     """200 models of two coarse lenses: the symmetric `quad` and the asymmetric `double`."""
-    return fit_of(quad(), double(symmetric=False), models=200)
+    with warnings.catch_warnings(action="ignore", category=pixrs.PixrsWarning):  # of the double
+        return fit_of(quad(), double(symmetric=False), models=200)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pixrs
 import pytest
-from helpers.lenses import DATA, double, example, fit_of, quad
+from helpers.lenses import DATA, double, example, fit_of, quad, spec_of, symptom
 from pixrs.api.ensemble import Ensemble
 from pixrs.presentation.summary import summary_json
 
@@ -22,16 +22,21 @@ def test_a_sound_example_draws_no_warning(name):
     assert pixrs.fit(example(name)).warnings == ()
 
 
-def test_a_reversed_double_is_warned_of_in_python_and_in_json(tmp_path):
+def test_a_warning_comes_in_python_and_in_json():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        ensemble = pixrs.fit(DATA / "inputs" / "double-reversed.json", output=tmp_path / "a.npz")
+        ensemble = pixrs.fit(spec_of(double(days=4950)))
     assert [str(w.message) for w in caught] == list(summary_json(ensemble)["warnings"])
     assert {(w.category, w.filename) for w in caught} == {(pixrs.PixrsWarning, __file__)}
-    assert "The Hubble time comes out over 253.6" in said(ensemble)
-    # Most of its vertices have h = 0.
-    assert np.isfinite(pixrs.load(tmp_path / "a.npz").hubble_time).all()
-    assert "wrong arrival order" in said(ensemble)
+    assert "a delay that is too long" in said(ensemble)
+
+
+def test_an_h0_of_zero_is_no_fit(cli, tmp_path):
+    status, _, error = cli("fit", DATA / "inputs" / "double-reversed.json")
+    assert (status, list(tmp_path.iterdir())) == (3, [])
+    assert "suggest the order 2, 1" in error
+    with pytest.raises(pixrs.InfeasibleError, match="Reversing the sign of every delay fits"):
+        pixrs.fit(symptom("cosmograil-sign.txt"))
 
 
 def test_a_delay_in_years_gives_an_absurdly_short_hubble_time():
@@ -60,7 +65,8 @@ def test_shear_pressed_against_its_bound(most, pressed):
     assert ("quad: the shear is pressed" in text) == pressed
 
 
-def test_too_few_models_and_a_drifting_run(ensemble):
+def test_too_few_models_and_a_drifting_run():
+    ensemble = fit_of(double(), models=200)
     assert ensemble.warnings == ()
     assert "too few" in said(fit_of(double(), models=20))
     assert "too few" in said(fit_of(double(), models=2))

@@ -202,7 +202,7 @@ def _guesses(
             misses = alpha / -target.factor[rows, None, None]
             misses += points[:, None]
             misses -= target.beta[rows].T[..., None, None]
-            for model, theta in _covering(points, misses):
+            for model, theta in covering(points, misses):
                 yield number, model + rows.start, theta
     for number, target in enumerate(targets):
         far = np.flatnonzero(abs(target.beta - lattice.center).max(axis=1) > edge)
@@ -232,7 +232,7 @@ def _web(x: float, y: float, inner: float, outer: float) -> Floats:
     return np.array([x + radii * np.cos(angles), y + radii * np.sin(angles)])
 
 
-def _covering(points: Floats, misses: Floats) -> Iterator[tuple[Ints, Floats]]:
+def covering(points: Floats, misses: Floats) -> Iterator[tuple[Ints, Floats]]:
     """The zeros of `misses`, (2, models, rows, columns), taken as linear on each triangle."""
     above = misses > 0
     corners = [above[..., :-1, :-1], above[..., 1:, :-1], above[..., :-1, 1:], above[..., 1:, 1:]]

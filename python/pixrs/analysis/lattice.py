@@ -5,10 +5,9 @@ from functools import cache, cached_property
 from typing import Literal, get_args
 
 import numpy as np
-from contourpy import contour_generator
+from numpy import fft
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
 from pixrs.model.components.pixels import Pixels
 from pixrs.model.grid import Grid
@@ -102,7 +101,7 @@ class Lattice:
         side = 2 * lens.spec.pixrad * fineness + 1
         spread = np.zeros((len(lens), side, side))
         spread[:, ::fineness, ::fineness] = lens.kappa
-        shape = (fft.next_fast_len(kernel.shape[-1], real=True),) * 2
+        shape = (_fast_length(kernel.shape[-1]),) * 2
         spectra = fft.rfft2(kernel, shape)[:, None] * fft.rfft2(spread, shape)
         valid = slice(side - 1, kernel.shape[-1])
         return np.array(fft.irfft2(spectra, shape)[..., valid, valid], dtype=float)
@@ -156,8 +155,15 @@ def _operator(name: Field, unknowns: Unknowns, points: Floats) -> Floats:
 
 def zero_contours(values: Floats) -> list[Floats]:
     """The lines, each (points, 2) of column and row, along which an array is zero."""
+    from contourpy import contour_generator
+
     lines = contour_generator(z=values, line_type="Separate").lines(0.0)
     return [np.asarray(line, dtype=float) for line in lines]
+
+
+def _fast_length(least: int) -> int:
+    """The next length with no prime factor over 5. scipy has this, but a plain fit lacks scipy."""
+    return next(length for length in range(least, 2 * least + 1) if 30**32 % length == 0)
 
 
 def _rows(points: Floats) -> Floats:

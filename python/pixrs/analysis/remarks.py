@@ -1,34 +1,44 @@
 """What to tell the user beside a result: notes on what was assumed, and warnings.
 
 Whatever `review_ensemble` returns appears in the report, in `--json` and, for warnings, as
-Python warnings. A check that needs only the spec belongs in `pixrs.spec.review`.
+Python warnings. A check that needs only the spec belongs in `specification.review`.
 """
 
 import math
 import warnings
 from collections.abc import Iterable, Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from pixrs.analysis.agreement import disagreements
 from pixrs.analysis.convergence import FEWEST_EFFECTIVE, Convergence
+from pixrs.analysis.lens_remarks import review_lenses
 from pixrs.analysis.statistics import is_constant
-from pixrs.model.lens_set import LensSet
 from pixrs.model.model_set import ModelSet
-from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Review, Shear, review
+from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Review, review
 from pixrs.specification.doubts import USUAL_H0
 from pixrs.specification.resolved import hubble_key
 from pixrs.specification.values import Range
 from pixrs.support.errors import PixrsWarning
-from pixrs.support.text import listing
 
 # A quantity is pressed against a bound when its median is this near, as a share of its range.
 _PRESSED = 0.1
-_ON_THE_BOUND = 0.99
 _FEWEST_TO_JUDGE = 20  # models
+
+
+_reviewed: WeakKeyDictionary[ModelSet, Review] = WeakKeyDictionary()
 
 
 def review_ensemble(ensemble: ModelSet) -> Review:
     """All that can be said of a result."""
+    if ensemble not in _reviewed:
+        _reviewed[ensemble] = _review(ensemble)
+    return _reviewed[ensemble]
+
+
+def _review(ensemble: ModelSet) -> Review:
+    lenses = review_lenses(ensemble) if len(ensemble) >= _FEWEST_TO_JUDGE else Review((), ())
     notes, found = review(ensemble.spec)
     low, high = np.percentile(ensemble.hubble_time, [16, 84]).tolist()
     if ensemble.run.hubble_range and not is_usual(ensemble.run.hubble_range):
@@ -39,10 +49,11 @@ def review_ensemble(ensemble: ModelSet) -> Review:
         *found,
         *ensemble.run.warnings,
         *_pressed_h0(ensemble),
-        *_pressed_shear(ensemble),
+        *disagreements(ensemble),
+        *lenses.warnings,
         *_poor_sampling(ensemble),
     )
-    return Review((*notes, *ensemble.run.notes), found)
+    return Review((*notes, *ensemble.run.notes, *lenses.notes), found)
 
 
 def warn(sentences: Iterable[str]) -> None:
@@ -128,23 +139,3 @@ def _pressed_h0(ensemble: ModelSet) -> Iterator[str]:
                 f'sets the result more than the delays do. Widen "{hubble_key(spec)}" or leave it '
                 "out."
             )
-
-
-def _pressed_shear(ensemble: ModelSet) -> Iterator[str]:
-    if len(ensemble) >= _FEWEST_TO_JUDGE and (names := [*filter(_wants_shear, ensemble.lenses)]):
-        yield (
-            f"{listing(lens.name for lens in names)}: the shear is pressed against its bound, so "
-            'the map has to make up the rest, which can bias it. Raise "max" in "shear".'
-        )
-
-
-def _wants_shear(lens: LensSet) -> bool:
-    shear = lens.spec.shear
-    if not (shear and shear.max):
-        return False
-    reach = np.median(np.abs(lens.shear @ lens.unknowns.shear_basis).max(axis=1)) / shear.max
-    if shear.max < Shear.derived().max:
-        return bool(reach > 1 - _PRESSED)
-    # Algorithm S favours bounds, and holds a double's shear at any bound however wide. One of
-    # the usual size is in the way only if most models of a quad sit right on it.
-    return bool(reach > _ON_THE_BOUND) and any(len(s.images) >= 4 for s in lens.spec.sources)

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pixrs.analysis.convergence import Convergence
 from pixrs.analysis.quantities import hubble_quantities
 from pixrs.analysis.remarks import convergence_of, review_ensemble
-from pixrs.analysis.statistics import Estimate
+from pixrs.analysis.statistics import Estimate, density_peak
 from pixrs.model.model_set import ModelSet
 from pixrs.specification import ResolvedSpec
 
@@ -21,6 +21,8 @@ class Result:
     complete: bool
     hubble_time: Estimate
     h0: Estimate
+    h0_peak: float
+    """Of H0's own density. The peak in `h0` is that of the Hubble time, as an H0."""
     h0_is: HubbleOrigin
     convergence_of: str
     """The Hubble time, or the mass if that is fixed."""
@@ -38,6 +40,7 @@ class Result:
             complete=ensemble.run.complete,
             hubble_time=hubble_time.estimate(),
             h0=h0.estimate(),
+            h0_peak=density_peak(ensemble.h0),
             h0_is=hubble_origin(ensemble.spec),
             convergence_of=quantity,
             convergence=convergence,

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from pixrs.model.galaxy_findings import Interval
 from pixrs.support.arrays import Floats
 
 
@@ -21,6 +22,10 @@ class Estimate:
     def of(cls, values: Floats, peak: float | None = None) -> Self:
         median, q16, q84 = np.percentile(values, [50, 16, 84]).tolist()
         return cls(median, q16, q84, density_peak(values) if peak is None else peak)
+
+
+def interval_of(values: Floats) -> Interval:
+    return Interval(*np.percentile(values, [50, 16, 84]).tolist())
 
 
 def is_constant(values: Floats) -> bool:

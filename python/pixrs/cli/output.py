@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Iterable, Mapping
 
-from pixrs.support.wording import printable
+from pixrs.support.wording import wrapped
 
 
 def print_json(result: Mapping[str, object]) -> None:
@@ -16,7 +16,7 @@ def print_json(result: Mapping[str, object]) -> None:
 def print_notes(notes: Iterable[str]) -> None:
     """Tell the user things on standard error, for commands that print no report."""
     for note in notes:
-        print(f"note: {printable(note)}", file=sys.stderr)
+        print(wrapped("note", note), file=sys.stderr)
 
 
 def _finite(value: object) -> object:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pixrs import _core
 from pixrs.model.cluster_findings import ClusterFit
 from pixrs.model.galaxy_findings import GalaxyFindings
+from pixrs.model.lens_alone import LensAlone
 from pixrs.solver import Lever, Residual
 
 
@@ -32,5 +33,7 @@ class Run:
     """Under the preset "galaxy"."""
     clusters: tuple[ClusterFit, ...] = ()
     """Under the preset "cluster": one for each lens."""
+    alone: tuple[LensAlone, ...] = ()
+    """For a polytope of several lenses."""
     sampler_state: bytes | None = field(default=None, repr=False)
     """What the sampler needs to go on after the run's last model."""

@@ -3,10 +3,13 @@
 import math
 
 from pixrs.analysis.statistics import Estimate
+from pixrs.model.galaxy_findings import Interval
 from pixrs.support.arrays import Floats
 
+_EVEN = 1.25  # the ratio of two errors up to which one stands for both
 
-def plus_minus(estimate: Estimate) -> tuple[str, str, str]:
+
+def plus_minus(estimate: Estimate | Interval) -> tuple[str, str, str]:
     """The median, and the distances up to the 84th percentile and down to the 16th."""
     median, plus, minus = (
         estimate.median,
@@ -15,6 +18,17 @@ def plus_minus(estimate: Estimate) -> tuple[str, str, str]:
     )
     decimals = _decimals(max(plus, minus))
     return _rounded(median, decimals), _rounded(plus, decimals), _rounded(minus, decimals)
+
+
+def with_errors(found: Estimate | Interval) -> str:
+    """`1.141 ± 0.012`, or `72 +15 -9`, or the one value that all the models have."""
+    plus, minus = found.q84 - found.median, found.median - found.q16
+    if plus + minus < 1e-6 * max(abs(found.median), 1):
+        return f"{round(found.median, 6):z.5g}"
+    median, up, down = plus_minus(found)
+    if max(plus, minus) > _EVEN * min(plus, minus):
+        return f"{median} +{up} -{down}"
+    return f"{median} ± {_rounded((plus + minus) / 2, _decimals(max(plus, minus)))}"
 
 
 def median_and_range(estimate: Estimate) -> tuple[str, str]:

@@ -3,50 +3,58 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-import numpy as np
 from rich.console import RenderableType
 from rich.text import Text
 
+from pixrs.analysis.agreement import own_h0
+from pixrs.analysis.headline import LensFigures, image_figures
+from pixrs.analysis.misfits import is_galaxy
 from pixrs.analysis.result import Result
 from pixrs.analysis.statistics import Estimate, is_constant
+from pixrs.model.galaxy_findings import Interval
 from pixrs.model.lens_set import LensSet
 from pixrs.model.model_set import ModelSet
-from pixrs.presentation.histogram import hubble_histogram
+from pixrs.presentation.histogram import h0_histogram
+from pixrs.presentation.physics import hubble_rows, image_rows, lens_rows
 from pixrs.presentation.sections import own_sections, supplements
-from pixrs.presentation.terminal import console, labelled, laid_out, print_sections, remarks, table
+from pixrs.presentation.terminal import console, labelled, laid_out, print_sections, remarks
 from pixrs.specification.samplers import SAMPLERS
-from pixrs.support.wording import counted, figure, printable, time_span
+from pixrs.support.wording import counted, printable, time_span
 
 _FEWEST_FOR_HISTOGRAM = 20
-_NO_H0 = 1e-6  # km/s/Mpc
+_MOST_IMAGES = 24
+_SOUND_RESIDUAL = 1e-6
 
 
 def summary_json(ensemble: ModelSet) -> dict[str, object]:
     """What `--json` prints."""
-    run = ensemble.run
+    run, alone = ensemble.run, own_h0(ensemble)
     own = {k: v for each in supplements(ensemble) for k, v in each.json_keys(ensemble).items()}
-    return (
-        asdict(Result.of(ensemble))
-        | own
-        | {
-            "seed": ensemble.seed,
-            "preset": ensemble.spec.preset,
-            "sampler": ensemble.spec.sampler,
-            "chains": run.chains,
-            "hubble_range": run.hubble_range,
-            "lever": run.lever and asdict(run.lever),
-            "residual": run.residual and asdict(run.residual),
-            "lenses": [
-                {
-                    "name": lens.name,
-                    "pixel_size": lens.pixel_size,
-                    "kappa_centre": asdict(Estimate.of(lens.kappa_centre)),
-                    "kappa_sum": asdict(Estimate.of(lens.kappa_sum)),
-                }
-                for lens in ensemble.lenses
-            ],
-        }
-    )
+    return {
+        **asdict(Result.of(ensemble)),
+        **own,
+        "seed": ensemble.seed,
+        "preset": ensemble.spec.preset,
+        "sampler": ensemble.spec.sampler,
+        "chains": run.chains,
+        "hubble_range": run.hubble_range,
+        "lever": run.lever and asdict(run.lever),
+        "residual": run.residual and asdict(run.residual),
+        "lenses": [_lens_json(lens, alone.get(lens.name)) for lens in ensemble.lenses],
+    }
+
+
+def _lens_json(lens: LensSet, h0: Interval | None) -> dict[str, object]:
+    images = (i for source in range(len(lens.spec.sources)) for i in image_figures(lens, source))
+    return {
+        "name": lens.name,
+        "pixel_size": lens.pixel_size,
+        "kappa_centre": asdict(Estimate.of(lens.kappa_centre)),
+        "kappa_sum": asdict(Estimate.of(lens.kappa_sum)),
+        **asdict(LensFigures.of(lens)),
+        "h0": h0 and asdict(h0),
+        "images": list(map(asdict, images)),
+    }
 
 
 def print_summary(ensemble: ModelSet, *closing: tuple[str, str]) -> None:
@@ -57,10 +65,9 @@ def print_summary(ensemble: ModelSet, *closing: tuple[str, str]) -> None:
         [
             Text.assemble((printable(subject), "bold"), f": {rest}"),
             *_hubble(ensemble, result),
-            Text(hubble_caveat(ensemble, result)),
-            table(_LENS_HEADERS, map(_lens_row, ensemble.lenses)),
+            *_lenses(ensemble),
             *(laid_out(p) for s in own_sections(ensemble) if not s.page_only for p in s.parts),
-            labelled([*diagnostics(ensemble, result), *closing]),
+            *([labelled(facts)] if (facts := [*_solver(ensemble, result), *closing]) else []),
             *remarks(result.notes, result.warnings),
         ]
     )
@@ -80,8 +87,6 @@ def title(ensemble: ModelSet) -> tuple[str, str]:
 def hubble_caveat(ensemble: ModelSet, result: Result) -> str:
     """What the Hubble time rests on."""
     if is_constant(ensemble.hubble_time):
-        if result.h0_is == "measured" and result.h0.median < _NO_H0:
-            return "Every model has H0 = 0, which is how delays that barely fit are met."
         value = f"{result.h0.median:.5g} km/s/Mpc (Hubble time {result.hubble_time.median:.5g} Gyr)"
         return {
             "assumed": f"H0 is assumed to be {value}. No delay is measured, so these models say "
@@ -100,53 +105,39 @@ def hubble_caveat(ensemble: ModelSet, result: Result) -> str:
             "comes out about 25 % too low, with too narrow an interval.\n"
             "Compare with `--sampler S`, and see `pixrs calibrate`."
         )
-    preset = ", and try `--preset calibrated`" if ensemble.spec.preset != "calibrated" else ""
-    return (
-        "This interval is conditional on the priors, which can move H0 by more than that.\n"
-        f"See `pixrs sensitivity` and `pixrs calibrate`{preset}."
-    )
+    advice = "See `pixrs sensitivity` and `pixrs calibrate`"
+    if not ensemble.spec.is_posterior:
+        advice += ", and try `--preset galaxy`" if all(map(is_galaxy, ensemble.lenses)) else ""
+    caveat = "This interval is conditional on the priors, which can move H0 by more than that."
+    return f"{caveat}\n{advice}."
 
 
 def _hubble(ensemble: ModelSet, result: Result) -> Iterator[RenderableType]:
-    times = ensemble.hubble_time
-    if is_constant(times):
-        return
-    yield table(
-        ["", "median", "peak", "68 % interval"],
-        [
-            estimate_row("Hubble time (Gyr)", result.hubble_time),
-            estimate_row("H0 (km/s/Mpc)", result.h0),
-        ],
-    )
-    if len(times) >= _FEWEST_FOR_HISTOGRAM and result.hubble_time.q16 < result.hubble_time.q84:
-        yield hubble_histogram(times, ascii_only=console().options.ascii_only)
+    if not is_constant(ensemble.h0):
+        yield laid_out(hubble_rows(result))
+        if len(ensemble) >= _FEWEST_FOR_HISTOGRAM and result.h0.q16 < result.h0.q84:
+            yield h0_histogram(ensemble.h0, ascii_only=console().options.ascii_only)
+    yield Text(hubble_caveat(ensemble, result))
 
 
-def estimate_row(name: str, estimate: Estimate) -> list[str]:
-    median, peak, low, high = (
-        figure(value, estimate.q84 - estimate.q16)
-        for value in (estimate.median, estimate.peak, estimate.q16, estimate.q84)
-    )
-    return [name, median, peak, f"{low} to {high}"]
+def _lenses(ensemble: ModelSet) -> Iterator[RenderableType]:
+    yield laid_out(lens_rows(ensemble))
+    lens, *others = ensemble.lenses
+    if not others and sum(len(source.images) for source in lens.spec.sources) <= _MOST_IMAGES:
+        yield laid_out(image_rows(lens, range(len(lens.spec.sources))))
 
 
-_LENS_HEADERS = ["lens", "z", "images", "delays", "pixrad", "maprad", "symm", "shear", "kappa sum"]
-
-
-def _lens_row(lens: LensSet) -> list[str]:
-    spec = lens.spec
-    low, high = np.percentile(lens.kappa_sum, [16, 84])
-    return [
-        lens.name,
-        f"{spec.z_lens:.3f}",
-        str(sum(len(source.images) for source in spec.sources)),
-        str(sum(len(source.delays) for source in spec.sources)),
-        str(spec.pixrad),
-        f'{figure(spec.maprad)}"',
-        "yes" if spec.symmetric else "no",
-        f"{np.median(np.hypot(*lens.shear.T)):.3f}" if spec.shear else "-",
-        f"{figure(low)} to {figure(high)}",
-    ]
+def _solver(ensemble: ModelSet, result: Result) -> list[tuple[str, str]]:
+    """One line, unless something is amiss."""
+    found, run = result.convergence, ensemble.run
+    worst = max(run.residual.equality, run.residual.inequality) if run.residual else 0.0
+    if (found and found.poor) or worst > _SOUND_RESIDUAL:
+        return list(diagnostics(ensemble, result))
+    if found is None:
+        return []
+    words = f"{found.ess_bulk:,.0f} effective models, R-hat {found.r_hat:.3f}"
+    words += f" over {run.chains} chains" if run.chains > 1 and not run.selected else ""
+    return [("Solver", words + (f", worst residual {worst:.0e}" if worst else ""))]
 
 
 def diagnostics(ensemble: ModelSet, result: Result) -> Iterator[tuple[str, str]]:

@@ -1,5 +1,6 @@
 """The console and the tables that all terminal reports are made of."""
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
@@ -9,6 +10,8 @@ from rich.text import Text
 
 from pixrs.presentation.sections import Facts, Part, Rows
 from pixrs.support.wording import WIDTH, printable
+
+_IN_ASCII = str.maketrans({"±": "+/-", "→": "->"})
 
 
 def console() -> Console:
@@ -25,7 +28,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 
         justify = "left" if number < left else "right"
         result.add_column(Text(header), justify=justify, overflow="fold")  # type: ignore[arg-type]
     for row in rows:
-        result.add_row(*(Text(printable(cell)) for cell in row))
+        result.add_row(*(_text(cell) for cell in row))
     return result
 
 
@@ -35,7 +38,7 @@ def labelled(entries: Iterable[tuple[str, str]], style: str = "bold") -> Rendera
     grid.add_column(style=style, no_wrap=True)
     grid.add_column(overflow="fold")
     for label, sentence in entries:
-        grid.add_row(Text(label), Text(printable(sentence)))
+        grid.add_row(Text(label), _text(sentence))
     return grid
 
 
@@ -65,6 +68,11 @@ def print_sections(sections: Iterable[RenderableType]) -> None:
             text = Text.assemble(*((piece.text, piece.style or "") for piece in line))
             text.rstrip()  # Tables pad their cells, which makes copied text untidy.
             output.print(text, soft_wrap=True)
+
+
+def _text(words: str) -> Text:
+    is_unicode = (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")
+    return Text(printable(words if is_unicode else words.translate(_IN_ASCII)))
 
 
 class _Console(Console):

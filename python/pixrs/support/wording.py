@@ -2,6 +2,7 @@
 
 import math
 import sys
+import textwrap
 
 WIDTH = 80
 
@@ -9,6 +10,18 @@ WIDTH = 80
 def printable(text: str) -> str:
     """Spell out control characters, so that a user's text cannot steer the terminal."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def wrapped(label: str, sentence: str) -> str:
+    """`note: …`, broken between words and indented under its label."""
+    return textwrap.fill(
+        printable(sentence),
+        WIDTH,
+        initial_indent=f"{label}: ",
+        subsequent_indent=" " * (len(label) + 2),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def counted(count: int, noun: str) -> str:

@@ -10,6 +10,7 @@ from pixrs.constraints.assembly import assemble_lens
 from pixrs.constraints.problem import Problem
 from pixrs.fitting.feasibility import require_feasible, unbounded_error
 from pixrs.fitting.samplers.method import Started
+from pixrs.fitting.trial_runs import TrialRuns
 from pixrs.model.record import Run
 from pixrs.model.unknowns import Unknowns
 from pixrs.solver import EmptyPolytope, UnboundedPolytope
@@ -28,17 +29,20 @@ class PolytopeMethod:
     kind: type[PolytopeSampler]
 
     def start(self, problem: Problem, threads: int | None, *, explain: bool = True) -> Started:
+        trials = TrialRuns(self.kind, problem, threads)
         if explain:
             allowed = require_feasible(problem, threads)
+            trials.require_some_h0(allowed)
         elif found := allowed_times(problem.polytope, threads):
             allowed = found
         else:
             raise EmptyPolytope(None)
+        alone = trials.lenses_alone() if explain else ()
         try:
             sampler = self.kind(problem.polytope, problem.spec.seed, threads)
         except UnboundedPolytope as error:
             raise (unbounded_error(problem, error) if explain else error) from None
-        return Started(sampler, Run(hubble_range=allowed))
+        return Started(sampler, Run(hubble_range=allowed, alone=alone))
 
     def working_memory(self, spec: ResolvedSpec, threads: int) -> int:
         # One lens stands for all that are like it, so that a thousand are judged at once.

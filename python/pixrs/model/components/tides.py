@@ -32,6 +32,9 @@ class Uniform(Component):
     def hessian(self, points: Floats) -> Floats:
         return np.repeat(self.hessians[:, None, :], len(points), axis=1)
 
+    def mean_kappa(self, radii: Floats) -> Floats:
+        return np.tile((self.hessians[0] + self.hessians[2]) / 2, (len(radii), 1))
+
 
 def shear(_: ResolvedSpec, lens: ResolvedLens) -> list[Uniform]:
     """External shear, with (γ1, γ2) = `shear_axes` @ its two unknowns."""

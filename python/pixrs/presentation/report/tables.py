@@ -5,25 +5,15 @@ import math
 from pixrs.analysis import profiles, shape
 from pixrs.analysis.pairs import ImagePair, image_pairs
 from pixrs.analysis.quantities import mass_quantities
-from pixrs.analysis.result import Result
 from pixrs.analysis.statistics import Estimate, is_constant
 from pixrs.model.lens_set import LensSet
 from pixrs.model.model_set import ModelSet
 from pixrs.presentation.intervals import exact, median_and_range
 from pixrs.presentation.report.markup import Markup, join, table, tag
-from pixrs.presentation.summary import estimate_row
 from pixrs.support.arrays import Floats
 
 SPREAD = ["median", "68 % interval"]
 _SIGNS = {"arcsec": "″", "deg": "°"}
-
-
-def hubble_table(result: Result) -> Markup:
-    rows = [
-        estimate_row("H₀ (km/s/Mpc)", result.h0),
-        estimate_row("Hubble time (Gyr)", result.hubble_time),
-    ]
-    return table(["", "median", "peak", SPREAD[1]], rows)
 
 
 def lenses_table(ensemble: ModelSet) -> Markup:
