@@ -4,10 +4,23 @@ import numpy as np
 
 from pixrs.analysis.lattice import Lattice, field_of_view, zero_contours
 from pixrs.model.lens_set import LensSet
+from pixrs.model.selection import batches
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import SpecError
 
-_ACROSS = 200
+_ACROSS, _ACROSS_FOR_AREA = 200, 60
+
+
+def critical_area(lens: LensSet, source: int) -> Floats:
+    """(models,): the square arcseconds within the tangential critical curves."""
+    lattice, areas = Lattice(lens, _ACROSS_FOR_AREA), []
+    for rows in batches(len(lens), len(lattice.axis) ** 2):
+        xx, xy, yy = lattice.field("hessian", lens[rows], source)
+        excess = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy) - 1
+        # The share of each cell that is inside, if the eigenvalue is linear across it.
+        slope = np.hypot(*np.gradient(excess, axis=(1, 2))) + 1e-12
+        areas.append((0.5 + excess / slope).clip(0, 1).sum(axis=(1, 2)))
+    return np.concatenate(areas) * lattice.step**2
 
 
 class CriticalCurves:
@@ -17,13 +30,17 @@ class CriticalCurves:
     fray each curve into a staircase and islands. It is averaged over one pixel first.
     """
 
-    def __init__(self, model: LensSet, source: int, radius: float | None = None) -> None:
+    def __init__(
+        self, model: LensSet, source: int, radius: float | None = None, z: float | None = None
+    ) -> None:
+        """`z` takes the place of the source's redshift."""
         least, most = model.spec.maprad / 4, 8 * field_of_view(model.spec)
         if radius is not None and not least <= radius <= most:
             raise SpecError(f"{model.name}: give a radius from {least:.3g} to {most:.3g} arcsec")
-        self._model, self._source = model, source
+        self._model = model
+        self._factor = model.source_factor(source)[0] if z is None else model.factor_at(z)
         self.lattice = Lattice(model, _ACROSS, radius, smooth=True)
-        xx, xy, yy = self.lattice.field("hessian", model, source)[:, 0]
+        xx, xy, yy = self.lattice.field("hessian", model, None)[:, 0] / self._factor
         self.inverse_magnification: Floats = (1 - xx) * (1 - yy) - xy**2
         self._places = zero_contours(self.inverse_magnification)
         self.curves = [self.lattice.arcsec(places) for places in self._places]
@@ -33,7 +50,7 @@ class CriticalCurves:
         from scipy.ndimage import map_coordinates
 
         lattice = self.lattice
-        beta = lattice.points - lattice.field("deflection", self._model, self._source)[:, 0]
+        beta = lattice.points - lattice.field("deflection", self._model, None)[:, 0] / self._factor
         return [
             np.column_stack([map_coordinates(b, at.T[::-1], order=1, mode="nearest") for b in beta])
             for at in self._places

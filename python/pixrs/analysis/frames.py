@@ -1,8 +1,9 @@
 """An ensemble's quantities as polars frames."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import astuple, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -14,6 +15,9 @@ from pixrs.analysis.statistics import Estimate
 from pixrs.model.lens_set import LensSet
 from pixrs.model.model_set import ModelSet
 from pixrs.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from pixrs.analysis.images import FoundImages
 
 _INTERVAL = ("median", "q16", "q84")
 
@@ -72,8 +76,11 @@ def images_frame(lens: LensSet, source: int, position: Floats | None) -> pl.Data
     """A row for each image of each model. One that is not listed has no name."""
     from pixrs.analysis.images import find_images
 
-    found = find_images(lens, source, position)
-    names = pl.Series([*lens.spec.sources[source].image_names, None], dtype=pl.String)
+    return found_frame(find_images(lens, source, position), lens.spec.sources[source].image_names)
+
+
+def found_frame(found: "FoundImages", known: Sequence[str]) -> pl.DataFrame:
+    names = pl.Series([*known, None], dtype=pl.String)
     return pl.DataFrame(
         {
             "model": found.model,

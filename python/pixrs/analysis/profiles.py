@@ -12,13 +12,13 @@ _LEAST_KAPPA = 1e-6  # Stands in for an empty ring under a logarithm.
 def kappa_profile(lens: LensSet, radii: Floats, *, external: bool = True) -> Floats:
     """(models, radii): the mean κ around each circle. `external=False` is the map alone."""
     components = lens.unknowns.components[: None if external else 1]
-    return _applied(lens, np.hstack([each.ring_kappa(radii) for each in components]))
+    return _applied(lens, np.hstack([each.ring_kappa(radii, lens.center) for each in components]))
 
 
 def mean_kappa(lens: LensSet, radii: Floats, *, external: bool = True) -> Floats:
     """(models, radii): the mean κ within each circle."""
     components = lens.unknowns.components[: None if external else 1]
-    return _applied(lens, np.hstack([each.mean_kappa(radii) for each in components]))
+    return _applied(lens, np.hstack([each.mean_kappa(radii, lens.center) for each in components]))
 
 
 def surface_density(lens: LensSet, radii: Floats, *, external: bool = True) -> Floats:
@@ -45,7 +45,14 @@ def einstein_mass(lens: LensSet) -> Floats:
 
 
 def einstein_radius(lens: LensSet, source: int = 0) -> Floats:
-    """Where the mean κ within a circle first falls below critical; 0 if it is never above."""
+    """Where the mean κ within a circle first falls below critical; 0 if it is never above.
+
+    A cluster has no one centre, so its radius is that of the area within its critical curves.
+    """
+    if lens.unknowns.spec.preset == "cluster":
+        from pixrs.analysis.critical import critical_area
+
+        return np.sqrt(critical_area(lens, source) / np.pi)
     edge = lens.spec.pixrad + 1
     pixels = np.concatenate([np.arange(0.5, edge, 1 / 8), np.geomspace(edge, 20 * edge, 40)])
     radii = pixels * lens.pixel_size
@@ -63,7 +70,8 @@ def einstein_radius(lens: LensSet, source: int = 0) -> Floats:
 
 def steepness_annulus(lens: LensSet) -> tuple[float, float]:
     """The radii that the images span, kept on the map and made at least two pixels wide."""
-    radii = np.concatenate([source.radii for source in lens.spec.sources]) / lens.pixel_size
+    images = np.vstack([source.positions for source in lens.spec.sources]) - lens.center
+    radii = np.hypot(*images.T) / lens.pixel_size
     first, last = 1.0, lens.spec.pixrad - 0.25  # clear of the central pixel and of the rim
     inner, outer = np.clip([radii.min(), radii.max()], first, last)
     width = min(max(outer - inner, 2.0), last - first)

@@ -105,6 +105,8 @@ def image_quantities(lens: LensSet) -> Iterator[Quantity]:
         stem = f"source_{index + 1}_"
         for axis, values in zip("xy", lens.source_positions[:, index].T, strict=True):
             yield Quantity(stem + axis, values, "arcsec", lens.name)
+        if source.z_prior and lens.unknowns.spec.preset == "cluster":
+            yield Quantity(stem + "z", lens.source_redshifts[:, index], "", lens.name)
         stem = stem if len(lens.spec.sources) > 1 else ""
         for pair in image_pairs(lens, index):
             yield Quantity(f"{stem}delay_{pair.earlier}_to_{pair.later}", pair.days, "d", lens.name)

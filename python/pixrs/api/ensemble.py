@@ -9,6 +9,8 @@ from pixrs.api.lens_models import LensModels
 from pixrs.model.model_set import ModelSet
 from pixrs.model.selection import Selection
 from pixrs.support.arrays import Floats
+from pixrs.support.errors import SpecError
+from pixrs.support.text import listing
 
 if TYPE_CHECKING:
     import polars as pl
@@ -57,6 +59,13 @@ class Ensemble(ModelSet):
         from pixrs.analysis.galaxy_dynamics import mean_slope
 
         return mean_slope(self)
+
+    def one_lens(self, name: str | None = None) -> LensModels:
+        """The lens with this name, or the only one."""
+        names = self.spec.lens_names
+        if name in names or (name is None and len(names) == 1):
+            return self.lenses[names.index(name or names[0])]
+        raise SpecError(f"name one of the ensemble's lenses with --lens: {listing(names)}")
 
     @property
     def notes(self) -> tuple[str, ...]:

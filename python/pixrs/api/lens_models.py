@@ -1,5 +1,8 @@
 """One lens's share of an ensemble."""
 
+import os
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +13,7 @@ from pixrs.model.fields import SourceKey
 from pixrs.model.lens_set import LensSet
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import SpecError
+from pixrs.support.progress import watched
 
 if TYPE_CHECKING:
     import polars as pl
@@ -134,16 +138,26 @@ class LensModels(LensSet):
     # Curves, and images that were not observed.
 
     def critical_curves(
-        self, model: int | None = None, source: SourceKey = 0, radius: float | None = None
+        self,
+        model: int | None = None,
+        source: SourceKey = 0,
+        radius: float | None = None,
+        *,
+        z: float | None = None,
     ) -> list[Floats]:
         """Each curve as (points, 2), for one model or the mean one, out to `radius` arcseconds."""
-        return self._critical(model, source, radius).curves
+        return self._critical(model, source, radius, z).curves
 
     def caustics(
-        self, model: int | None = None, source: SourceKey = 0, radius: float | None = None
+        self,
+        model: int | None = None,
+        source: SourceKey = 0,
+        radius: float | None = None,
+        *,
+        z: float | None = None,
     ) -> list[Floats]:
         """Each critical curve's image in the source plane."""
-        return self._critical(model, source, radius).caustics()
+        return self._critical(model, source, radius, z).caustics()
 
     def find_images(
         self, source: SourceKey = 0, position: ArrayLike | None = None
@@ -155,6 +169,38 @@ class LensModels(LensSet):
         if beta is not None and beta.shape != (2,):
             raise SpecError(f"{self.name}: a source's position is (x, y) in arcseconds")
         return images_frame(self, self.source_index(source), beta)
+
+    def predict(self, x: float, y: float, z: float) -> "pl.DataFrame":
+        """A row for each image that each model makes of a source at `z` that is seen at (x, y).
+
+        That image is called "seen", and delays are days after it.
+        """
+        from pixrs.analysis.frames import found_frame
+        from pixrs.analysis.prediction import seen_at
+
+        at = self.arcsec(x, "x"), self.arcsec(y, "y")
+        if at[0].size != 1 or at[1].size != 1:
+            raise SpecError(f"{self.name}: x and y are one number each, for one image")
+        return found_frame(seen_at(self, at[0].item(), at[1].item(), z), ["seen"])
+
+    def write_maps(
+        self,
+        folder: str | os.PathLike[str],
+        redshifts: Sequence[float] | None = None,
+        *,
+        pixel: float | None = None,
+        radius: float | None = None,
+        models: int = 0,
+        progress: bool = False,
+    ) -> list[Path]:
+        """Write the FITS maps and DS9 regions of `pixrs maps`, and return their paths."""
+        from pixrs.formats.map_files import write_maps
+        from pixrs.presentation.progress_bars import bar
+
+        with bar(show=progress) as draw, watched(draw):
+            return write_maps(
+                self, Path(folder), redshifts, pixel=pixel, radius=radius, singles=models
+            )
 
     def extra_image_share(self, source: SourceKey = 0, brightness: float | None = None) -> float:
         """The share of models with an image that is not listed, yet bright enough to be seen.
@@ -175,12 +221,12 @@ class LensModels(LensSet):
         return to_lenstronomy(self.one(model), self.source_index(source))
 
     def _critical(
-        self, model: int | None, source: SourceKey, radius: float | None
+        self, model: int | None, source: SourceKey, radius: float | None, z: float | None
     ) -> "CriticalCurves":
         from pixrs.analysis.critical import CriticalCurves
 
         reach = None if radius is None else float(self._radii(radius)[0])
-        return CriticalCurves(self.one(model), self.source_index(source), reach)
+        return CriticalCurves(self.one(model), self.source_index(source), reach, z)
 
     def _radii(self, radii: ArrayLike | None) -> Floats:
         """The radii asked for, or the outer edge of each ring but the last."""

@@ -1,5 +1,6 @@
 """Arguments that several commands share, so that they read the same everywhere."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +16,15 @@ def add_ensemble(parser: ArgumentParser) -> None:
     parser.add_argument(
         "ensemble", type=Path, metavar="ENSEMBLE", help="a saved ensemble or a PixeLens state file"
     )
+
+
+def add_lens(parser: ArgumentParser) -> None:
+    parser.add_argument("--lens", metavar="NAME", help="which lens, if the ensemble has several")
+
+
+def allow_negative_angles(parser: ArgumentParser) -> None:
+    """argparse would take -73:27:17 or -1e-3 for a flag."""
+    vars(parser)["_negative_number_matcher"] = re.compile(r"^-\.?\d")
 
 
 def add_output(parser: ArgumentParser, help: str, *, required: bool = True) -> None:

@@ -1,6 +1,7 @@
 """What a lens's models do to light, at any points. The names are lenstronomy's."""
 
 from collections.abc import Callable
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from pixrs.model.rays import LensEquation, Rays
 from pixrs.model.selection import batches
 from pixrs.model.unknowns import IMAGE_COLUMNS, Unknowns
 from pixrs.specification import ResolvedLens
+from pixrs.specification.limits import MAX_REDSHIFT
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import SpecError
 
@@ -124,6 +126,20 @@ class LensFields:
         if self.spec.sources[source].z_prior and (z := self.points[:, unknowns.redshifts]).size:
             return unknowns.factors_at(z[:, source])
         return np.full(len(self), unknowns.source_factors[source])
+
+    def factor_at(self, z: float) -> float:
+        """The same for a source at any redshift."""
+        spec, cosmology = self.spec, self.unknowns.spec.cosmology
+        is_number = isinstance(z, Real) and not isinstance(z, bool)
+        if not (is_number and spec.z_lens < z <= MAX_REDSHIFT and cosmology.distance(z) > 0):
+            raise SpecError(
+                f"{self.name}: z must be a redshift behind the lens, which is at {spec.z_lens:g}, "
+                f"and at most {MAX_REDSHIFT:g}; not {z!r}"
+            )
+        ratios = [
+            cosmology.distance_ratio(spec.z_lens, float(each)) for each in (z, spec.z_reference)
+        ]
+        return ratios[0] / ratios[1]
 
     def source_index(self, source: SourceKey) -> int:
         names = [each.name for each in self.spec.sources]

@@ -39,6 +39,12 @@ class LensSet(LensFields):
         """Arcseconds."""
         return self.spec.pixel_size
 
+    @property
+    def center(self) -> tuple[float, float]:
+        """What profiles are taken about: the origin, unless that is off a cluster's map."""
+        on_map = np.hypot(*self.spec.map_center) < self.spec.maprad
+        return (0.0, 0.0) if on_map else self.spec.map_center
+
     @cached_property
     def kappa(self) -> Floats:
         """The map, indexed [model, y, x], 2·pixrad + 1 pixels a side and zero off the disc."""

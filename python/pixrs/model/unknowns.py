@@ -163,7 +163,8 @@ class Unknowns:
 def annulus_weights(unknowns: Unknowns) -> Floats | None:
     """What turns independent κ into the mean of the rings that the images span, if any."""
     lens, rings = unknowns.lens, unknowns.grid.rings
-    spanned = np.rint(np.concatenate([s.radii for s in lens.sources]) / lens.pixel_size)
+    images = np.vstack([source.positions for source in lens.sources]) - lens.map_center
+    spanned = np.rint(np.hypot(*images.T) / lens.pixel_size)
     inside = (rings >= spanned.min()) & (rings <= spanned.max())
     return inside / inside.sum() if inside.any() else None
 

@@ -37,6 +37,8 @@ class Section:
     """On the page it goes with this lens, by index, and not with the result."""
     page_only: bool = False
     """For what is too long for the terminal."""
+    terminal_only: bool = False
+    """For the terminal's short form of that."""
 
 
 class Supplement(Protocol):
@@ -51,6 +53,7 @@ class Supplement(Protocol):
 SUPPLEMENTS: dict[str, str] = {
     # A preset, and the module of this folder that is its `Supplement`.
     "galaxy": "galaxy_rows",
+    "cluster": "cluster_rows",
 }
 
 

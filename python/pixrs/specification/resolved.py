@@ -66,6 +66,12 @@ class ResolvedSource(Source):
     def parities(self) -> tuple[Parity, ...]:
         return tuple(image.parity for image in self.images)
 
+    def label(self, image: str) -> str:
+        """An image's name with its source's, which a cluster's images usually have already."""
+        return (
+            image if image.startswith(self.name) and image != self.name else f"{self.name}.{image}"
+        )
+
     @property
     def delay_ranges(self) -> tuple[DelayRange, ...]:
         """The stated delays."""

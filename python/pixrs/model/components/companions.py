@@ -38,10 +38,12 @@ class PointMass(_Centred):
         dx, dy, r = self._offsets(points)
         return np.stack([dy**2 - dx**2, -2 * dx * dy, dx**2 - dy**2]) / (np.pi * r**4)
 
-    def mean_kappa(self, radii: Floats) -> Floats:
+    def mean_kappa(self, radii: Floats, center: tuple[float, float] = (0.0, 0.0)) -> Floats:
         # The sum round a circle fails where it passes close to the mass.
         column = radii[:, None]
-        within: Floats = (np.hypot(self.x, self.y) < column) / (np.pi * column**2)
+        within: Floats = (np.hypot(self.x - center[0], self.y - center[1]) < column) / (
+            np.pi * column**2
+        )
         return within
 
 

@@ -49,13 +49,15 @@ class Component(ABC):
             fields[3:, rows] = np.vecdot(self.hessian(at)[:, which], own)
         return fields
 
-    def ring_kappa(self, radii: Floats) -> Floats:
-        """(radii, n): the mean κ round each circle about the origin."""
-        rings = (self.hessian(radius * _CIRCLE) for radius in radii)
+    def ring_kappa(self, radii: Floats, center: tuple[float, float] = (0.0, 0.0)) -> Floats:
+        """(radii, n): the mean κ round each circle."""
+        rings = (self.hessian(radius * _CIRCLE + center) for radius in radii)
         return np.array([(xx + yy).mean(axis=0) / 2 for xx, _, yy in rings])
 
-    def mean_kappa(self, radii: Floats) -> Floats:
+    def mean_kappa(self, radii: Floats, center: tuple[float, float] = (0.0, 0.0)) -> Floats:
         """(radii, n): the mean κ within each circle: by Gauss, its outward deflection over R."""
-        outward = [np.einsum("kpn,pk->n", self.deflection(r * _CIRCLE), _CIRCLE) for r in radii]
+        outward = [
+            np.einsum("kpn,pk->n", self.deflection(r * _CIRCLE + center), _CIRCLE) for r in radii
+        ]
         means: Floats = np.array(outward) / (len(_CIRCLE) * radii[:, None])
         return means

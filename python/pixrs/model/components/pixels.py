@@ -45,20 +45,25 @@ class Pixels(Component):
         at = points - grid.center
         return _core.tent_fields(at, model, masses, grid.pixels, grid.pixel_size, potential)
 
-    def ring_kappa(self, radii: Floats) -> Floats:
-        return self._under_circles(radii, _arc) / (2 * np.pi)
+    def ring_kappa(self, radii: Floats, center: tuple[float, float] = (0.0, 0.0)) -> Floats:
+        return self._under_circles(radii, center, _arc) / (2 * np.pi)
 
-    def mean_kappa(self, radii: Floats) -> Floats:
-        return self._under_circles(radii, _area) / np.pi
+    def mean_kappa(self, radii: Floats, center: tuple[float, float] = (0.0, 0.0)) -> Floats:
+        return self._under_circles(radii, center, _area) / np.pi
 
-    def _under_circles(self, radii: Floats, measure: Callable[[Floats, Floats], Floats]) -> Floats:
+    def _under_circles(
+        self,
+        radii: Floats,
+        center: tuple[float, float],
+        measure: Callable[[Floats, Floats], Floats],
+    ) -> Floats:
         """(radii, independent pixels): each pixel's exact share of a measure of the unit circle.
 
         `measure(x, y)` is the share of the rectangle from the origin to (x, y), both positive.
         """
         grid = self.grid
         edges = (np.arange(-grid.pixrad, grid.pixrad + 2) - 0.5) * grid.pixel_size
-        x, y = ((edges + middle) / radii[:, None] for middle in grid.center)
+        x, y = ((edges + middle) / radii[:, None] for middle in np.subtract(grid.center, center))
         x, y = x[:, None, :], y[:, :, None]
         corners = np.sign(x * y) * measure(np.minimum(abs(x), 1), np.minimum(abs(y), 1))
         return grid.fold(np.diff(np.diff(corners, axis=1), axis=2))

@@ -100,7 +100,7 @@ def _result(ensemble: ModelSet) -> Markup:
         *remarks(result),
         _grid(captioned(ensemble_plates(ensemble))),
         *(overview if len(ensemble.lenses) > 1 else []),
-        *map(laid_out, own_sections(ensemble)),
+        *(laid_out(each) for each in own_sections(ensemble) if not each.terminal_only),
         tag("h3", "Diagnostics"),
         tag("div", table([], diagnostics(ensemble, result), left=2), class_="tables wordy"),
     )
