@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from pixrs.studies import bounds as bounds
     from pixrs.studies import calibrate as calibrate
     from pixrs.studies import mock as mock
+    from pixrs.studies import mock_cluster as mock_cluster
     from pixrs.studies import sensitivity as sensitivity
     from pixrs.support.progress import Progress as Progress
 
@@ -45,7 +46,7 @@ _EXPORTS = {
     "api.polytopes": ["sample_polytope"],
     "api.ensemble": ["Ensemble"],
     "api.functions": ["fit", "hubble_range", "load"],
-    "studies": ["bounds", "calibrate", "mock", "sensitivity"],
+    "studies": ["bounds", "calibrate", "mock", "mock_cluster", "sensitivity"],
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
 

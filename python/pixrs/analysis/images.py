@@ -195,7 +195,7 @@ def _guesses(
         outer = 2 * max(law(mass.einstein_radius).walls[1], lattice.step)
         webs.append(_web(mass.x, mass.y, 1e-3 * outer, outer))
     alphas = [lens.unit_deflection(web) for web in webs]
-    for rows in batches(len(lens), 2 * len(lattice.axis) ** 2):
+    for rows in batches(len(lens), len(lattice.axis) ** 2 // 2):
         meshes = [(lattice.points, lattice.field("deflection", lens[rows], None))]
         meshes += [(web, alpha[:, rows]) for web, alpha in zip(webs, alphas, strict=True)]
         for (number, target), (points, alpha) in product(enumerate(targets), meshes):

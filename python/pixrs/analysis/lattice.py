@@ -20,7 +20,7 @@ from pixrs.support.arrays import Floats
 Field = Literal["potential", "deflection", "hessian"]
 
 # For many models, one matrix product beats an FFT for each, so long as the matrix is small.
-# It is in single precision, which is enough for pictures and first guesses.
+# Many models are in single precision, which is enough for pictures and first guesses.
 _MANY_MODELS = 16
 _LARGEST_TABLE = 2**23
 
@@ -60,6 +60,7 @@ class Lattice:
         size = self._unknowns.masses.stop * len(self.axis) ** 2
         self._tabulate = len(lens) >= _MANY_MODELS and size <= _LARGEST_TABLE
         self._kernel, self._table = cache(self._make_kernel), cache(self._make_table)
+        self._spectra, self._kind = cache(self._make_spectra), _precision(lens)
 
     @cached_property
     def axis(self) -> Floats:
@@ -97,14 +98,24 @@ class Lattice:
 
     def of_map(self, name: Field, lens: LensSet) -> Floats:
         """(components, models, y, x): the field of the pixels alone, in κ's own unit."""
+        spectra, fineness, side = self._spectra(name), self._fineness, len(self.axis)
+        shape, count = (spectra.shape[-2],) * 2, -(-side // fineness)
+        valid = slice(2 * lens.spec.pixrad, 2 * lens.spec.pixrad + count)
+        field = np.empty((len(spectra), len(lens), count, fineness, count, fineness), self._kind)
+        for model, kappa in enumerate(lens.kappa.astype(self._kind)):
+            rows = fft.ifft(spectra * fft.rfft2(kappa, shape), axis=-2)[..., valid, :]
+            field[:, model] = fft.irfft(rows, shape[0])[..., valid].transpose(0, 3, 1, 4, 2)
+        whole = field.reshape(len(spectra), len(lens), count * fineness, -1)
+        return whole[..., :side, :side].astype(float)
+
+    def _make_spectra(self, name: Field) -> NDArray[np.complexfloating]:
+        """(components, y, x, …): the kernel's, for each place of a point within its pixel."""
         kernel, fineness = self._kernel(name), self._fineness
-        side = 2 * lens.spec.pixrad * fineness + 1
-        spread = np.zeros((len(lens), side, side))
-        spread[:, ::fineness, ::fineness] = lens.kappa
-        shape = (_fast_length(kernel.shape[-1]),) * 2
-        spectra = fft.rfft2(kernel, shape)[:, None] * fft.rfft2(spread, shape)
-        valid = slice(side - 1, kernel.shape[-1])
-        return np.array(fft.irfft2(spectra, shape)[..., valid, valid], dtype=float)
+        spare = (0, -kernel.shape[-1] % fineness)
+        kernel = np.pad(kernel, [(0, 0), spare, spare]).astype(self._kind)
+        count = kernel.shape[-1] // fineness
+        phases = kernel.reshape(-1, count, fineness, count, fineness).transpose(0, 2, 4, 1, 3)
+        return np.asarray(fft.rfft2(phases, (_fast_length(count),) * 2))
 
     def fermat_potential(self, lens: LensSet, source: int = 0) -> Floats:
         """(models, y, x)."""
@@ -141,9 +152,19 @@ class Lattice:
 
 def beside_map(name: Field, lens: LensSet, points: Floats) -> Floats:
     """(components, models, points): the field of all the masses but the pixels."""
-    masses = lens.masses[:, lens.unknowns.kappa.stop :]
-    parts = batches(len(points), 8 * masses.shape[1] + 1)
-    return np.dstack([masses @ _operator(name, lens.unknowns, points[rows]) for rows in parts])
+    count, kind = get_args(Field).index(name) + 1, _precision(lens)
+    field, start = np.zeros((count, len(lens), len(points))), lens.unknowns.kappa.stop
+    for component in lens.unknowns.components[1:]:
+        masses = lens.masses[:, start : start + len(component)].astype(kind)
+        start += len(component)
+        for rows in batches(len(points), max(24 * len(component), len(lens))):
+            operator = getattr(component, name)(points[rows]).astype(kind, copy=False)
+            field[..., rows] += masses @ operator.reshape(count, -1, len(component)).mT
+    return field
+
+
+def _precision(lens: LensSet) -> type[np.float32] | type[np.float64]:
+    return np.float32 if len(lens) >= _MANY_MODELS else np.float64
 
 
 def _operator(name: Field, unknowns: Unknowns, points: Floats) -> Floats:

@@ -80,20 +80,30 @@ pub fn fields(at: [f64; 2], members: &[Member], masses: &[f64], potential: bool)
 
 /// The potential's derivatives of one order, indexed `[component, point, (term, member)]`.
 pub fn table(points: ArrayView2<f64>, members: &[Member], order: usize) -> Array3<f64> {
-    let first = order * (order + 1) / 2;
-    let mut table = Array3::zeros((order + 1, points.nrows(), TERMS * members.len()));
+    match order {
+        0 => tabulate::<0>(points, members),
+        1 => tabulate::<1>(points, members),
+        _ => tabulate::<2>(points, members),
+    }
+}
+
+fn tabulate<const ORDER: usize>(points: ArrayView2<f64>, members: &[Member]) -> Array3<f64> {
+    let (first, count) = (ORDER * (ORDER + 1) / 2, members.len());
+    let shape = (ORDER + 1, points.nrows(), TERMS * count);
+    let mut table = vec![0.0; shape.0 * shape.1 * shape.2];
     for (p, point) in points.rows().into_iter().enumerate() {
         for (n, member) in members.iter().enumerate() {
             let (x, y) = (point[0] - member.centre[0], point[1] - member.centre[1]);
-            let (shells, flat) = member.radial(x * x + y * y, order == 0);
-            let [a, b, c] = shells.map(|shell| round(x, y, shell));
-            let terms = [a, b, c, flattened(x, y, flat, 1.0, 0.0), flattened(x, y, flat, 0.0, 1.0)];
-            for (term, fields) in terms.iter().enumerate() {
-                for component in 0..=order {
-                    table[[component, p, term * members.len() + n]] = fields[first + component];
+            let ([a, b, c], flat) = member.radial(x * x + y * y, ORDER == 0);
+            let (cos, sin) = (flattened(x, y, flat, 1.0, 0.0), flattened(x, y, flat, 0.0, 1.0));
+            let terms = [round(x, y, a), round(x, y, b), round(x, y, c), cos, sin];
+            for component in 0..=ORDER {
+                let row = &mut table[(component * shape.1 + p) * shape.2..][..shape.2];
+                for (term, fields) in terms.iter().enumerate() {
+                    row[term * count + n] = fields[first + component];
                 }
             }
         }
     }
-    table
+    Array3::from_shape_vec(shape, table).expect("the table was made in this shape")
 }

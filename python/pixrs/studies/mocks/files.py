@@ -1,25 +1,21 @@
 """`mock`: a lens file with a known H0, and the truth beside it."""
 
-import json
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from pixrs.formats.lens_json import write_spec
 from pixrs.presentation.progress_bars import progress_bar
 from pixrs.specification import H0_TIMES_HUBBLE_TIME, Cosmology, Spec
 from pixrs.specification.limits import MAX_LENSES, MAX_SEED
 from pixrs.studies.arguments import check_count, check_number
 from pixrs.studies.mocks.galaxies import BOTH, REAL_SLOPE, Population, families
 from pixrs.studies.mocks.kinematics import in_a_slit
+from pixrs.studies.mocks.saving import MockFiles
 from pixrs.studies.mocks.systems import TRUE_H0, Noise, System, check_h0, draw_system, observe
-from pixrs.support.atomic import atomic_write, check_writable
 from pixrs.support.errors import SpecError
 
-_NOTE = "Mock lenses, made by pixrs mock."
 _COMPOSITE_ONLY = ["stellar_fraction", "effective_radius", "halo_scale_radius"]
 
 
@@ -72,16 +68,14 @@ def mock(
     check_number("quads", quads, 0, 1)
     check_h0(h0)
     check_number("dispersion_error", dispersion_error, 0, 0.3)
+    if preset == "cluster":
+        raise SpecError("mock makes galaxies; for a cluster, use pixrs.mock_cluster")
     preset = preset or ("galaxy" if dispersion_error else "calibrated")
     settings = slope, shear, external_convergence, internal_sheet, anisotropy
     populations = [Population(name, *settings) for name in families(family)]
     noise = Noise(position_error, delay_error, gaussian=preset == "galaxy")
     cosmology = Cosmology().completed()
-    if not isinstance(output, str | os.PathLike):
-        raise SpecError(f"output: expected the path of the lens file to write, not {output!r}")
-    path = Path(output)
-    _check_output(path, overwrite)
-    _check_output(truth_path(path), overwrite)
+    files = MockFiles(output, overwrite)
 
     made, truths = [], []
     with progress_bar("Mock lenses", lenses, show=progress) as advance:
@@ -102,26 +96,9 @@ def mock(
             made.append(lens)
             advance(1)
 
-    write_spec(Spec(note=_NOTE, preset=preset, cosmology=cosmology, lenses=tuple(made)), path)
-    summary = {key: truths[0][key] for key in ("h0", "hubble_time")}
-    with atomic_write(truth_path(path)) as file:
-        record = {"note": _NOTE, **summary, "seed": int(seed), "lenses": truths}
-        file.write(json.dumps(record, indent=2).encode() + b"\n")
+    spec = Spec(note=files.NOTE, preset=preset, cosmology=cosmology, lenses=tuple(made))
+    files.write(spec, h0, seed, {"lenses": truths})
     return pl.DataFrame(truths, schema_overrides=dict.fromkeys(_COMPOSITE_ONLY, pl.Float64))
-
-
-def truth_path(lens_file: Path) -> Path:
-    return lens_file.with_name(f"{lens_file.stem}.truth.json")
-
-
-def _check_output(path: Path, overwrite: bool) -> None:
-    check_writable(path)
-    if path.exists() and not overwrite:
-        with path.open("rb") as file:
-            if _NOTE.encode() not in file.read(2**24):
-                raise SpecError(
-                    f"{path} exists and is not a mock. Choose another name, or ask to overwrite it."
-                )
 
 
 def _truth(system: System, name: str, cosmology: Cosmology, h0: float) -> dict[str, Any]:
