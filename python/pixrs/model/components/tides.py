@@ -32,7 +32,7 @@ class Uniform(Component):
     def hessian(self, points: Floats) -> Floats:
         return np.repeat(self.hessians[:, None, :], len(points), axis=1)
 
-    def mean_kappa(self, radii: Floats) -> Floats:
+    def mean_kappa(self, radii: Floats, center: tuple[float, float] = (0.0, 0.0)) -> Floats:
         return np.tile((self.hessians[0] + self.hessians[2]) / 2, (len(radii), 1))
 
 
