@@ -51,10 +51,10 @@ def _sampling_seconds(problem: Problem, threads: int) -> float:
     started = time.perf_counter()
     vertices = Vertices(problem.polytope, problem.spec.seed)
     try:
-        vertices.finder(threads)
+        at_once = threads * vertices.finder(threads).lanes
     except UnboundedPolytope as error:
         raise unbounded_error(problem, error) from None
     set_up, found = time.perf_counter() - started, 0
     while (spent := time.perf_counter() - started - set_up) < _TIMING_SECONDS or not found:
-        found += len(vertices.run(range(found, 2 * found + threads), threads))
+        found += len(vertices.run(range(found, 2 * found + at_once), threads))
     return set_up + spent / found * (problem.spec.models + _core.BURN_IN)

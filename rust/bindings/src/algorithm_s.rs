@@ -39,6 +39,11 @@ impl VertexFinder {
         self.0.fallbacks()
     }
 
+    #[getter]
+    fn lanes(&self) -> usize {
+        self.0.lanes()
+    }
+
     fn vertices<'py>(
         &self,
         py: Python<'py>,

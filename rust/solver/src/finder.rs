@@ -1,10 +1,10 @@
 //! Many vertices of one polytope, on all threads.
 
 use crate::error::in_order;
-use crate::interior::{self, Centre};
-use crate::polytope::Block;
+use crate::interior::{self, Centre, Objectives};
+use crate::polytope::{Block, Parts};
 use crate::simplex::{Library, Tableau};
-use crate::{Polytope, Result, Stop, maximize};
+use crate::{Error, Polytope, Result, Stop, maximize};
 use ndarray::Array2;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -13,11 +13,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 /// Above this many bytes of tableaux, threads share each pivot rather than each keep a copy.
 const ONE_COPY_FROM: usize = 64 << 20;
 
+/// The most objectives that a worker has under way, each of which holds a point.
+const MOST_AT_ONCE: usize = 512;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     /// The simplex method on dense tableaux.
     Tableau,
-    /// An interior-point method on banded matrices, for large sparse blocks.
+    /// An interior-point method on banded matrices, for sparse blocks.
     Interior,
 }
 
@@ -39,9 +42,16 @@ impl VertexFinder {
     /// Fails if the polytope is empty or unbounded. With no method given, the faster is chosen.
     /// A polytope with no interior gets tableaux in any case.
     pub fn new(polytope: &Polytope, method: Option<Method>, stop: &Stop) -> Result<Self> {
+        // Where it costs little, a tableau says why there is no centre, and deals with slivers.
+        let tableau_is_cheap =
+            || method.is_none() && !interior::is_faster(polytope.blocks(), Objectives::Few);
         let method = method.unwrap_or_else(|| faster_method(polytope));
         let centre = match method {
-            Method::Interior => Centre::new(polytope, stop)?,
+            Method::Interior => match Centre::new(polytope, stop) {
+                Ok(Some(centre)) if centre.is_cramped() && tableau_is_cheap() => None,
+                Err(Error::Unbounded { .. }) if tableau_is_cheap() => None,
+                centre => centre?,
+            },
             Method::Tableau => None,
         };
         let fallbacks = usize::from(method == Method::Interior && centre.is_none()).into();
@@ -65,34 +75,45 @@ impl VertexFinder {
         self.fallbacks.load(Ordering::Relaxed)
     }
 
+    /// How many vertices a thread finds in the time of one.
+    pub fn lanes(&self) -> usize {
+        match self.start {
+            Start::Library(_) => 1,
+            Start::Centre(_) => interior::lanes(),
+        }
+    }
+
     /// The optima of these of the seed's objectives, one to a row.
     pub fn vertices(&self, seed: u64, indices: Range<u64>, stop: &Stop) -> Result<Array2<f64>> {
         let (polytope, threads) = (&self.polytope, rayon::current_num_threads());
         let count = indices.end.saturating_sub(indices.start) as usize;
         let objective = |k: usize| polytope.objective(seed, indices.start + k as u64);
+        let scaled = |k| (k, polytope.split_objective(&objective(k)));
         let rows = match &self.start {
             Start::Library(library) => {
                 let workers = copies(polytope, threads).min(count);
-                let vertex = |workspace: &mut _, k| {
-                    let objective = polytope.split_objective(&objective(k));
-                    library.maximize(&objective, workspace, workers == 1, stop)?;
-                    Ok(polytope.join(&workspace.point()))
-                };
-                share_out(count, workers, || library.workspace(), vertex)?
+                share_out(count, workers, |jobs| {
+                    let mut workspace = library.workspace();
+                    let vertex = |(k, objective)| {
+                        library.maximize(&objective, &mut workspace, workers == 1, stop)?;
+                        Ok((k, polytope.join(&workspace.point())))
+                    };
+                    jobs.map(scaled).map(vertex).collect()
+                })?
             }
             Start::Centre(centre) => {
-                let vertex = |workspace: &mut _, k| match centre.maximize(
-                    polytope.split_objective(&objective(k)),
-                    workspace,
-                    stop,
-                )? {
-                    Some(point) => Ok(polytope.join(&point)),
-                    None => {
-                        self.fallbacks.fetch_add(1, Ordering::Relaxed);
-                        maximize(polytope, &objective(k), stop)
-                    }
-                };
-                share_out(count, threads.min(count), || centre.workspace(), vertex)?
+                // Half the lanes are enough to keep a thread busy in double precision.
+                let workers = threads.min((2 * count).div_ceil(self.lanes()));
+                share_out(count, workers, |jobs| {
+                    let vertex = |(k, point): (_, Option<Parts>)| match point {
+                        Some(point) => Ok((k, polytope.join(&point))),
+                        None => {
+                            self.fallbacks.fetch_add(1, Ordering::Relaxed);
+                            Ok((k, maximize(polytope, &objective(k), stop)?))
+                        }
+                    };
+                    centre.maximize(jobs.map(scaled), stop)?.into_iter().map(vertex).collect()
+                })?
             }
         };
         let shape = (count, polytope.size());
@@ -109,12 +130,16 @@ pub fn working_memory(polytope: &Polytope, threads: usize) -> usize {
         Method::Tableau => {
             total(Tableau::bytes) * (Library::depth(polytope) + copies(polytope, threads))
         }
-        Method::Interior => total(interior::bytes) * (1 + threads),
+        Method::Interior => polytope.blocks().iter().map(|b| interior::bytes(b, threads)).sum(),
     }
 }
 
 fn faster_method(polytope: &Polytope) -> Method {
-    if interior::is_faster(polytope.blocks()) { Method::Interior } else { Method::Tableau }
+    if interior::is_faster(polytope.blocks(), Objectives::Many) {
+        Method::Interior
+    } else {
+        Method::Tableau
+    }
 }
 
 /// How many threads work on tableaux of their own.
@@ -123,30 +148,24 @@ fn copies(polytope: &Polytope, threads: usize) -> usize {
     if large { 1 } else { threads }
 }
 
-/// Does jobs `0..count` on some workers, each of which takes the next as soon as it is free.
-fn share_out<W, T: Send>(
+/// Does jobs `0..count` on some workers, each of which takes the next as soon as it has room.
+fn share_out<T: Send>(
     count: usize,
     workers: usize,
-    workspace: impl Fn() -> W + Sync,
-    job: impl Fn(&mut W, usize) -> Result<T> + Sync,
+    work: impl Fn(&mut dyn Iterator<Item = usize>) -> Result<Vec<(usize, T)>> + Sync,
 ) -> Result<Vec<T>> {
     let next = AtomicUsize::new(0);
-    let work = |_| {
-        let (mut workspace, mut done) = (workspace(), Vec::new());
-        loop {
-            let k = next.fetch_add(1, Ordering::Relaxed);
-            if k >= count {
-                return done;
-            }
-            let result = job(&mut workspace, k);
-            if result.is_err() {
-                next.store(count, Ordering::Relaxed);
-            }
-            done.push((k, result));
+    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&k| k < count);
+    let worker = |_| {
+        let mut done = Vec::new();
+        while next.load(Ordering::Relaxed) < count {
+            let mut jobs = std::iter::from_fn(take).take(count.div_ceil(workers).min(MOST_AT_ONCE));
+            done.extend(work(&mut jobs).inspect_err(|_| next.store(count, Ordering::Relaxed))?);
         }
+        Ok(done)
     };
-    let mut done: Vec<_> =
-        (0..workers).into_par_iter().with_max_len(1).flat_map_iter(work).collect();
+    let shares = in_order((0..workers).into_par_iter().with_max_len(1).map(worker).collect())?;
+    let mut done: Vec<_> = shares.into_iter().flatten().collect();
     done.sort_by_key(|&(k, _)| k);
-    in_order(done.into_iter().map(|(_, result)| result).collect())
+    Ok(done.into_iter().map(|(_, result)| result).collect())
 }

@@ -17,7 +17,7 @@ pub struct Reduced {
 /// Fails if the polytope is empty or unbounded.
 pub fn reduce(polytope: &Polytope, stop: &Stop) -> Result<Reduced> {
     let blocks = polytope.blocks();
-    if interior::is_faster(blocks)
+    if interior::is_faster(blocks, interior::Objectives::Few)
         && let Some(centre) = interior::Centre::new(polytope, stop)?
     {
         return Ok(Reduced { polytope: polytope.clone(), inside: centre.point() });

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 pub fn shared_range(polytope: &Polytope, stop: &Stop) -> Result<(f64, f64)> {
     let alone = polytope.blocks().len() == 1;
     let range = |block| {
-        if interior::is_faster(std::slice::from_ref(block))
+        if interior::is_faster(std::slice::from_ref(block), interior::Objectives::Few)
             && let Some(range) = interior::shared_range(block, stop)?
         {
             return Ok(range);

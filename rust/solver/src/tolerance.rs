@@ -34,11 +34,23 @@ pub const GAP: f64 = 1e-9;
 /// The same, for when rounding error keeps it from getting closer.
 pub const NEAR_GAP: f64 = 1e-6;
 
+/// A slack at the centre below which the interior-point method is slow, and loses accuracy.
+pub const CRAMPED: f64 = 1e-5;
+
 /// A polytope that the interior-point method proves to have no point this near is called empty.
 pub const HORIZON: f64 = 1e5;
 
 /// Each diagonal grows by this share, so that rounding error cannot turn a pivot's sign.
-pub const REGULARISATION: f64 = 1e-14;
+pub const REGULARISATION: f64 = 2e-15;
+
+/// The same in single precision.
+pub const ROUGH_REGULARISATION: f64 = 4e-7;
+
+/// Single precision hands over to double once the objective can gain only this share of itself.
+pub const ROUGH_GAP: f64 = 1e-3;
+
+/// Or sooner, if rounding raises the dual residual to this many times the mean product `s·z`.
+pub const ROUGH_RESIDUAL: f64 = 10.0;
 
 /// Stands in for 1/W in an equality, which may have no entries in the band to give it a pivot.
 pub const STIFF: f64 = 1e-20;

@@ -1,53 +1,82 @@
-//! Mehrotra's (1992) interior-point method, for large blocks whose rows are nearly all sparse.
+//! Mehrotra's (1992) interior-point method, for blocks whose rows are nearly all sparse.
 //!
 //! A tableau's pivots grow in number with the unknowns, and each costs their square. Here a few
-//! dozen steps each factorise a band. Whatever this method cannot settle, it leaves to the
-//! simplex method, by answering `None`.
+//! dozen steps each factorise a band. Every objective has the same band, so each lane of the
+//! processor's vectors works on one of its own. The first two thirds of the steps need only single
+//! precision, which has twice the lanes. Whatever this method cannot settle, it leaves to
+//! the simplex method, by answering `None`.
 
+mod layout;
 mod newton;
 mod ordering;
 mod path;
+mod products;
+mod skyline;
 mod system;
 
-use crate::kernels::largest;
+use crate::kernels::{Double, Isa, Single, largest, with_simd};
 use crate::polytope::{Block, Parts, Polytope};
 use crate::projection::{equalities, project};
 use crate::{Error, Result, Stop, tolerance};
+use layout::{Layout, Shape};
 use newton::Variables;
-use path::{Outcome, Path};
+use path::{Job, Outcome, Path, anywhere};
 use rayon::prelude::*;
 use std::sync::Arc;
-use system::{Layout, arrange};
 
-/// Up to this many unknowns, a tableau stays in cache and gives exact vertices about as fast.
-const SMALL: usize = 256;
+/// The products `s·z` with which an objective sets out. From 0.03 to 3 it makes little difference.
+const FIRST_PRODUCTS: f64 = 0.1;
+
+/// How many objectives there are to maximise.
+#[derive(Clone, Copy)]
+pub(crate) enum Objectives {
+    /// Too few to fill the lanes.
+    Few,
+    Many,
+}
 
 /// Whether this method is likely to be the faster on these blocks.
-pub(crate) fn is_faster(blocks: &[Arc<Block>]) -> bool {
-    if blocks.iter().all(|block| block.columns() <= SMALL) {
+pub(crate) fn is_faster(blocks: &[Arc<Block>], objectives: Objectives) -> bool {
+    // A `small` tableau gives exact vertices about as fast. The `cost` of a multiplication in the
+    // factor is measured, in units of a tableau's time per cubed unknown.
+    let (small, cost): (fn(&Arc<Block>) -> bool, _) = match objectives {
+        Objectives::Few => (|block| block.columns() <= 256, 8.0),
+        Objectives::Many => (|block| block.columns() <= 60 + block.equalities.len(), 1.5),
+    };
+    if blocks.iter().all(small) {
         return false;
     }
-    // Measured times for a vertex, in units of a tableau's time per cubed unknown.
     let tableau = |block: &Arc<Block>| (block.columns() as f64).powi(3);
-    let interior = |block: &Arc<Block>| 8.0 * arrange(block).0.work();
+    let interior = |block: &Arc<Block>| cost * Shape::new(block).skyline.work();
     blocks.iter().map(interior).sum::<f64>() < blocks.iter().map(tableau).sum()
 }
 
-/// The bytes that the system of a block takes, once for its layout and once on each thread.
-pub(crate) fn bytes(block: &Block) -> usize {
-    8 * (arrange(block).0.numbers() + 40 * block.inequalities.len())
+/// How many objectives one thread works on at once.
+pub(crate) fn lanes() -> usize {
+    Isa::chosen().vector_bytes() / size_of::<f32>()
+}
+
+/// The bytes that the system of a block takes on so many threads.
+pub(crate) fn bytes(block: &Block, threads: usize) -> usize {
+    let numbers =
+        skyline::PANEL * Shape::new(block).skyline.columns() + 16 * block.inequalities.len();
+    numbers * (2 * size_of::<f64>() + threads * Isa::chosen().vector_bytes())
 }
 
 /// The least and greatest scaled value of the shared unknown in one block.
 pub(crate) fn shared_range(block: &Arc<Block>, stop: &Stop) -> Result<Option<(f64, f64)>> {
-    let (layout, j) = ([Layout::new(block)], block.shared());
-    let limit = |sign: f64| {
-        let mut path = Path::new(std::slice::from_ref(block), &layout);
-        let mut objective = vec![block.zeros()];
-        objective[0][j] = sign;
-        let outcome = path.maximize(&objective, stop)?;
-        let x = &path.at()[0].x;
-        match outcome {
+    const SIGNS: [f64; 2] = [-1.0, 1.0];
+    let (blocks, layouts, j) =
+        (std::slice::from_ref(block), [Layout::new(block, Shape::new(block))], block.shared());
+    let objectives = SIGNS.into_iter().enumerate().map(|(end, sign)| {
+        let mut objective = block.zeros();
+        objective[j] = sign;
+        Job { number: end, objective: vec![objective], at: None }
+    });
+    let mut ends = [Ok(None), Ok(None)];
+    let report = |job: Job, outcome, point: Parts| {
+        let (x, sign) = (&point[0], SIGNS[job.number]);
+        ends[job.number] = match outcome {
             Outcome::Reached => Ok(Some(x[j].max(block.lower[j]).min(block.upper[j]))),
             Outcome::Diverged if sign * x[j] >= tolerance::SHARE_OF_RAY * largest(x) => {
                 Ok(Some(sign * f64::INFINITY))
@@ -56,7 +85,11 @@ pub(crate) fn shared_range(block: &Arc<Block>, stop: &Stop) -> Result<Option<(f6
             Outcome::Diverged | Outcome::Stuck => Ok(None),
         }
     };
-    let (low, high) = rayon::join(|| limit(-1.0), || limit(1.0));
+    let start = anywhere(blocks);
+    with_simd!(Isa::chosen(), simd => {
+        Path::new(Double(simd), blocks, &layouts, &start).maximize(objectives, report, stop)?
+    });
+    let [low, high] = ends;
     Ok(low?.zip(high?).map(|(low, high)| (low.min(high), high)))
 }
 
@@ -64,21 +97,30 @@ pub(crate) fn shared_range(block: &Arc<Block>, stop: &Stop) -> Result<Option<(f6
 #[derive(Debug)]
 pub(crate) struct Centre {
     polytope: Polytope,
-    layouts: Vec<Layout>,
+    /// The layouts in single precision.
+    rough: Vec<Layout<f32>>,
+    layouts: Vec<Layout<f64>>,
     at: Vec<Variables>,
 }
-
-/// The memory in which one thread works.
-pub(crate) struct Workspace<'a>(Path<'a>);
 
 impl Centre {
     pub fn new(polytope: &Polytope, stop: &Stop) -> Result<Option<Self>> {
         let blocks = polytope.blocks();
-        let layouts: Vec<_> = blocks.par_iter().map(|block| Layout::new(block)).collect();
-        let mut path = Path::new(blocks, &layouts);
-        let (outcome, at) = (path.centre(stop)?, path.at().to_vec());
+        let both = |block: &Arc<Block>| {
+            let shape = Shape::new(block);
+            (Layout::new(block, shape.clone()), Layout::new(block, shape))
+        };
+        let (rough, layouts): (Vec<_>, Vec<_>) = blocks.par_iter().map(both).unzip();
+        let start = anywhere(blocks);
+        let (outcome, mut at) = with_simd!(Isa::chosen(), simd => {
+            Path::new(Double(simd), blocks, &layouts, &start).centre(stop)?
+        });
         match outcome {
-            Outcome::Reached => Ok(Some(Self { polytope: polytope.clone(), layouts, at })),
+            Outcome::Reached => {
+                let multipliers = at.iter_mut().flat_map(|at| at.z.iter_mut().chain(&mut at.y));
+                multipliers.for_each(|multiplier| *multiplier *= FIRST_PRODUCTS);
+                Ok(Some(Self { polytope: polytope.clone(), rough, layouts, at }))
+            }
             Outcome::Diverged => {
                 let sizes = blocks.iter().zip(&at);
                 let furthest = sizes.max_by(|a, b| largest(&a.1.x).total_cmp(&largest(&b.1.x)));
@@ -90,27 +132,54 @@ impl Centre {
         }
     }
 
+    /// Whether some constraint is so near that the polytope is a sliver.
+    pub fn is_cramped(&self) -> bool {
+        self.at.iter().flat_map(|at| &at.s).any(|&slack| slack < tolerance::CRAMPED)
+    }
+
     pub fn point(&self) -> Parts {
         self.at.iter().map(|at| at.x.clone()).collect()
     }
 
-    pub fn workspace(&self) -> Workspace<'_> {
-        Workspace(Path::new(self.polytope.blocks(), &self.layouts))
-    }
-
-    /// The optimum, which does not depend on what the workspace was last used for.
+    /// The optima of numbered objectives, in any order. None depends on the other objectives.
     pub fn maximize(
         &self,
-        mut objective: Parts,
-        Workspace(path): &mut Workspace,
+        objectives: impl Iterator<Item = (usize, Parts)>,
         stop: &Stop,
-    ) -> Result<Option<Parts>> {
-        let size = objective.iter().map(|part| largest(part)).fold(f64::MIN_POSITIVE, f64::max);
-        objective.iter_mut().flatten().for_each(|term| *term /= size);
-        path.restart(&self.at);
-        let Outcome::Reached = path.maximize(&objective, stop)? else { return Ok(None) };
-        let mut point = path.at().iter().map(|at| at.x.clone()).collect();
-        project(&self.polytope, &equalities(&self.polytope).collect::<Vec<_>>(), &mut point);
-        Ok(self.polytope.residual(&point).map(|_| point))
+    ) -> Result<Vec<(usize, Option<Parts>)>> {
+        let objectives = objectives.map(|(number, mut objective)| {
+            let size = objective.iter().map(|part| largest(part)).fold(f64::MIN_POSITIVE, f64::max);
+            objective.iter_mut().flatten().for_each(|term| *term /= size);
+            Job { number, objective, at: None }
+        });
+        let (blocks, mut optima) = (self.polytope.blocks(), Vec::new());
+        let mut jobs = with_simd!(Isa::chosen(), simd => {
+            Path::new(Single(simd), blocks, &self.rough, &self.at).approach(objectives, stop)?
+        });
+        // A job that single precision has led astray starts again without it.
+        while !jobs.is_empty() {
+            let begun = std::mem::take(&mut jobs).into_iter();
+            let report = |job: Job, outcome, point| {
+                let reached = (outcome == Outcome::Reached).then_some(point);
+                match reached.and_then(|point| self.polished(point)) {
+                    None if job.at.is_some() => jobs.push(Job { at: None, ..job }),
+                    point => optima.push((job.number, point)),
+                }
+            };
+            with_simd!(Isa::chosen(), simd => {
+                Path::new(Double(simd), blocks, &self.layouts, &self.at).maximize(begun, report, stop)?
+            });
+        }
+        Ok(optima)
+    }
+
+    /// The point put on the equalities, if it then meets every constraint.
+    fn polished(&self, mut point: Parts) -> Option<Parts> {
+        let targets: Vec<_> = equalities(&self.polytope).collect();
+        if targets.iter().any(|&(b, row, to)| (row.times(&point[b]) - to).abs() > tolerance::DRIFT)
+        {
+            project(&self.polytope, &targets, &mut point);
+        }
+        self.polytope.residual(&point).map(|_| point)
     }
 }

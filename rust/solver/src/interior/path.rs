@@ -1,19 +1,21 @@
 //! Following the central path: to the analytic centre, and from anywhere to an optimum.
 
-use super::newton::{Newton, Progress, Variables};
-use super::system::Layout;
-use crate::kernels::largest;
+use super::layout::Layout;
+use super::newton::{Effect, Lengths, Newton, Progress, Variables};
+use crate::kernels::{Lanes, Wide, largest};
 use crate::polytope::{Block, Parts};
 use crate::{Result, Stop, tolerance};
 use std::sync::Arc;
 
 const MOST_ITERATIONS: usize = 200;
+/// The same in single precision, and again in double for what that leaves.
+const MOST_IN_A_STAGE: usize = 70;
 /// How much of the way to the boundary a step goes.
 const TOWARD_CENTRE: f64 = 0.9;
-const TOWARD_OPTIMUM: f64 = 0.99;
-/// The products `s·z` with which an objective sets out. From 0.03 to 3 it makes little difference.
-const FIRST_PRODUCTS: f64 = 0.1;
+/// Toward an optimum, it goes the further the more of the gap the predictor would close.
+const TOWARD_OPTIMUM: (f64, f64) = (0.99, 0.9999);
 
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Outcome {
     Reached,
     Empty,
@@ -23,97 +25,195 @@ pub(super) enum Outcome {
     Stuck,
 }
 
-pub(super) struct Path<'a> {
-    blocks: &'a [Arc<Block>],
-    newton: Newton<'a>,
+/// A point to start from, which need not be feasible.
+pub(super) fn anywhere(blocks: &[Arc<Block>]) -> Vec<Variables> {
+    let start = |block: &Arc<Block>| {
+        let mut at = Variables { x: block.nearest_origin(), ..Variables::filled(block, 0.0) };
+        block.inequalities.slacks(&at.x, &mut at.s);
+        at.s.iter_mut().for_each(|slack| *slack = slack.max(1.0));
+        at.z = at.s.iter().map(|slack| slack.recip()).collect();
+        at
+    };
+    blocks.iter().map(start).collect()
 }
 
-impl<'a> Path<'a> {
-    /// Starts from a point that need not be feasible.
-    pub fn new(blocks: &'a [Arc<Block>], layouts: &'a [Layout]) -> Self {
-        let mut newton = Newton::new(blocks, layouts);
-        for (block, at) in blocks.iter().zip(&mut newton.at) {
-            at.x = block.nearest_origin();
-            block.inequalities.slacks(&at.x, &mut at.s);
-            at.s.iter_mut().for_each(|slack| *slack = slack.max(1.0));
-            at.z = at.s.iter().map(|slack| slack.recip()).collect();
-        }
-        Self { blocks, newton }
-    }
+/// A numbered objective, whose largest term is about one, and how far it has been taken.
+#[derive(Default)]
+pub(super) struct Job {
+    pub number: usize,
+    pub objective: Parts,
+    /// None for the path's own start.
+    pub at: Option<Vec<Variables>>,
+}
 
-    pub fn at(&self) -> &[Variables] {
-        &self.newton.at
+/// A job in a lane.
+struct Run {
+    job: Job,
+    iterations: usize,
+    /// The last dual residual.
+    dual: f64,
+    /// The last error and point, if they would do.
+    nearly: Option<(f64, Parts)>,
+}
+
+pub(super) struct Path<'a, W: Wide> {
+    wide: W,
+    newton: Newton<'a, W>,
+    start: &'a [Variables],
+}
+
+impl<'a, W: Wide> Path<'a, W> {
+    pub fn new(
+        wide: W,
+        blocks: &'a [Arc<Block>],
+        layouts: &'a [Layout<W::Number>],
+        start: &'a [Variables],
+    ) -> Self {
+        let mut newton = Newton::new(wide, blocks, layouts);
+        (0..W::LANES).for_each(|lane| newton.move_to(lane, start));
+        Self { wide, newton, start }
     }
 
     /// Goes to where the product of the slacks is greatest. There is such a point just when the
     /// polytope is bounded and all its inequalities can be slack at once.
-    pub fn centre(&mut self, stop: &Stop) -> Result<Outcome> {
-        let nothing: Parts = self.blocks.iter().map(|block| block.zeros()).collect();
+    pub fn centre(mut self, stop: &Stop) -> Result<(Outcome, Vec<Variables>)> {
+        let mut lengths = None;
         for _ in 0..MOST_ITERATIONS {
             stop.check()?;
-            let progress = self.newton.measure(&nothing);
+            let (progress, at) = (self.newton.arrive(lengths).get(0), self.newton.at(0));
             if let Some(outcome) = failure(&progress) {
-                return Ok(outcome);
+                return Ok((outcome, at));
             }
-            let pairs = || self.at().iter().flat_map(|at| at.s.iter().zip(&at.z));
+            let pairs = || at.iter().flat_map(|at| at.s.iter().zip(&at.z));
             // Along a ray the multipliers fade as the point recedes, but they never balance.
             if progress.dual * progress.size.max(1.0) < tolerance::NEAR_GAP
                 && is_feasible(&progress)
                 && pairs().all(|(s, z)| (s * z - 1.0).abs() < 0.1)
             {
                 let flat = pairs().any(|(&s, _)| s < tolerance::FEASIBLE);
-                return Ok(if flat || self.newton.has_line() {
-                    Outcome::Stuck
-                } else {
-                    Outcome::Reached
+                let sound = !flat && !self.newton.has_line(0);
+                return Ok((if sound { Outcome::Reached } else { Outcome::Stuck }, at));
+            }
+            let effect = self.newton.predict(self.wide.splat(1.0));
+            lengths = Some(self.lengths(effect, |_| TOWARD_CENTRE));
+        }
+        Ok((Outcome::Stuck, self.newton.at(0)))
+    }
+
+    /// Takes jobs part of the way, as far as single precision can be trusted.
+    pub fn approach(self, jobs: impl Iterator<Item = Job>, stop: &Stop) -> Result<Vec<Job>> {
+        let mut done = Vec::new();
+        self.follow(jobs, stop, |newton, lane, run, progress| {
+            let sound = failure(progress).is_none();
+            // Without rounding error, the dual residual could only fall.
+            let rose = progress.dual > std::mem::replace(&mut run.dual, progress.dual);
+            let allowed = tolerance::ROUGH_RESIDUAL * progress.gap / newton.inequalities();
+            let ends = !sound
+                || (rose && progress.dual > allowed)
+                || progress.relative_gap() <= tolerance::ROUGH_GAP
+                || run.iterations >= MOST_IN_A_STAGE;
+            if ends {
+                done.push(Job {
+                    at: sound.then(|| newton.at(lane)),
+                    ..std::mem::take(&mut run.job)
                 });
             }
-            self.newton.factorise();
-            self.newton.solve(1.0, false);
-            self.newton.advance(self.newton.lengths(TOWARD_CENTRE));
-        }
-        Ok(Outcome::Stuck)
+            ends
+        })?;
+        Ok(done)
     }
 
-    pub fn restart(&mut self, centre: &[Variables]) {
-        self.newton.at.clone_from_slice(centre);
-        for at in &mut self.newton.at {
-            at.z.iter_mut().chain(&mut at.y).for_each(|multiplier| *multiplier *= FIRST_PRODUCTS);
-        }
+    /// Takes jobs to their optima, and reports how and where each ends.
+    pub fn maximize(
+        self,
+        jobs: impl Iterator<Item = Job>,
+        mut report: impl FnMut(Job, Outcome, Parts),
+        stop: &Stop,
+    ) -> Result<()> {
+        self.follow(jobs, stop, |newton, lane, run, progress| {
+            let end = run.end(progress, || newton.unknowns(lane));
+            end.map(|(outcome, point)| report(std::mem::take(&mut run.job), outcome, point))
+                .is_some()
+        })
     }
 
-    /// Mehrotra's predictor and corrector, for an objective whose largest term is about one.
-    pub fn maximize(&mut self, objective: &Parts, stop: &Stop) -> Result<Outcome> {
-        let mut fallback: Option<(f64, Vec<Variables>)> = None;
-        for _ in 0..MOST_ITERATIONS {
+    /// Steps until every job `has_ended`. A lane that has finished with one takes the next.
+    fn follow(
+        mut self,
+        mut jobs: impl Iterator<Item = Job>,
+        stop: &Stop,
+        mut has_ended: impl FnMut(&Newton<W>, usize, &mut Run, &Progress) -> bool,
+    ) -> Result<()> {
+        let mut runs: Vec<_> = (0..W::LANES).map(|lane| self.begin(lane, jobs.next())).collect();
+        let mut progress = self.newton.arrive(None);
+        while runs.iter().any(Option::is_some) {
             stop.check()?;
-            let progress = self.newton.measure(objective);
-            let error = (progress.gap / (1.0 + progress.value.abs())).max(progress.dual);
-            let error = if is_feasible(&progress) { error } else { f64::INFINITY };
-            if error <= tolerance::GAP {
-                return Ok(Outcome::Reached);
-            }
-            // Near the end, rounding error may undo more than a step gains.
-            match fallback {
-                Some((least, best)) if error >= least || error.is_nan() => {
-                    self.newton.at = best;
-                    return Ok(Outcome::Reached);
-                }
-                _ => {
-                    fallback =
-                        (error <= tolerance::NEAR_GAP).then(|| (error, self.newton.at.clone()))
+            progress = self.step(progress.gap, |lane| runs[lane].is_some());
+            let mut begun = false;
+            for (lane, slot) in runs.iter_mut().enumerate() {
+                let Some(run) = slot else { continue };
+                run.iterations += 1;
+                if has_ended(&self.newton, lane, run, &progress.get(lane)) {
+                    *slot = self.begin(lane, jobs.next());
+                    begun |= slot.is_some();
                 }
             }
-            if let Some(outcome) = failure(&progress) {
-                return Ok(outcome);
+            if begun {
+                progress = self.newton.arrive(None);
             }
-            self.newton.factorise();
-            self.newton.solve(0.0, false);
-            let centring = (self.newton.gap_after(self.newton.lengths(1.0)) / progress.gap).powi(3);
-            self.newton.solve(centring.min(1.0) * progress.gap / self.newton.inequalities(), true);
-            self.newton.advance(self.newton.lengths(TOWARD_OPTIMUM));
         }
-        Ok(Outcome::Stuck)
+        Ok(())
+    }
+
+    fn begin(&mut self, lane: usize, job: Option<Job>) -> Option<Run> {
+        let job = job?;
+        self.newton.move_to(lane, job.at.as_deref().unwrap_or(self.start));
+        self.newton.set_objective(lane, &job.objective);
+        Some(Run { job, iterations: 0, dual: f64::INFINITY, nearly: None })
+    }
+
+    /// Mehrotra's predictor and corrector. Only the busy lanes move.
+    fn step(&mut self, gap: Lanes<W>, busy: impl Fn(usize) -> bool) -> Progress<Lanes<W>> {
+        let effect = self.newton.predict(self.wide.splat(0.0));
+        let (lengths, inequalities) = (self.lengths(effect, |_| 1.0), self.newton.inequalities());
+        let left = |lane| (1.0 + effect.on_gap(lane, lengths) / gap.get(lane)).clamp(0.0, 1.0);
+        let target = self.each(|lane| left(lane).powi(3) * gap.get(lane) / inequalities);
+        let effect = self.newton.correct(target);
+        let toward = |lane| (1.0 - 0.1 * left(lane)).clamp(TOWARD_OPTIMUM.0, TOWARD_OPTIMUM.1);
+        let share = |lane| if busy(lane) { toward(lane) } else { 0.0 };
+        self.newton.arrive(Some(self.lengths(effect, share)))
+    }
+
+    /// At most all of a step, and at most a share of the way to the boundary.
+    fn lengths(&self, effect: Effect<W>, share: impl Fn(usize) -> f64) -> Lengths<W> {
+        effect.falls.map(|fall| self.each(|lane| (share(lane) / fall.get(lane)).min(1.0)))
+    }
+
+    fn each(&self, value: impl Fn(usize) -> f64) -> Lanes<W> {
+        let mut lanes = self.wide.splat(0.0);
+        (0..W::LANES).for_each(|lane| lanes.set(lane, value(lane)));
+        lanes
+    }
+}
+
+impl Run {
+    /// How and where it has ended, if it has.
+    fn end(&mut self, progress: &Progress, here: impl Fn() -> Parts) -> Option<(Outcome, Parts)> {
+        let error = largest(&[progress.relative_gap(), progress.dual]);
+        let error = if is_feasible(progress) { error } else { f64::INFINITY };
+        if error <= tolerance::GAP {
+            return Some((Outcome::Reached, here()));
+        }
+        // Near the end, rounding error may undo more than a step gains.
+        if let Some((least, best)) = self.nearly.take()
+            && error >= least
+        {
+            return Some((Outcome::Reached, best));
+        }
+        self.nearly = (error <= tolerance::NEAR_GAP).then(|| (error, here()));
+        let most = if self.job.at.is_some() { MOST_IN_A_STAGE } else { MOST_ITERATIONS };
+        let spent = (self.iterations >= most).then_some(Outcome::Stuck);
+        failure(progress).or(spent).map(|outcome| (outcome, here()))
     }
 }
 
@@ -122,7 +222,7 @@ fn is_feasible(progress: &Progress) -> bool {
 }
 
 fn failure(progress: &Progress) -> Option<Outcome> {
-    if !largest(&[progress.primal, progress.dual, progress.gap, progress.size]).is_finite() {
+    if !largest(&[progress.primal, progress.dual, progress.gap, progress.value]).is_finite() {
         Some(Outcome::Stuck)
     } else if progress.empty_within > tolerance::HORIZON {
         Some(Outcome::Empty)

@@ -38,6 +38,13 @@ impl Isa {
         self.name
     }
 
+    pub fn vector_bytes(self) -> usize {
+        fn bytes<S: pulp::Simd>(_: S) -> usize {
+            size_of::<S::f64s>()
+        }
+        super::with_simd!(self, simd => bytes(simd))
+    }
+
     pub fn arch(self) -> Arch {
         self.arch
     }

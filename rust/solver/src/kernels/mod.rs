@@ -2,14 +2,14 @@
 //!
 //! The order of every sum is fixed by the lengths and the instruction set alone.
 
-mod band;
 mod isa;
+mod lanes;
 mod pivot;
 mod ratio;
 mod vector;
 
-pub use band::Band;
 pub use isa::Isa;
+pub(crate) use lanes::{Double, Lanes, Number, Single, Wide, vectorised, with_simd};
 pub use pivot::{Exchange, PARALLEL_FROM};
 pub use vector::largest;
 

@@ -122,6 +122,10 @@ impl Rows {
         }
     }
 
+    pub(crate) fn sparse_rows(&self) -> impl Iterator<Item = &[Entry]> {
+        self.starts.windows(2).map(|span| &self.entries[span[0]..span[1]])
+    }
+
     pub fn limits(&self) -> &[f64] {
         &self.limits
     }

@@ -1,7 +1,7 @@
 //! Each kernel, on each instruction set of this processor, against a plain loop.
 
 use crate::shapes::numbers;
-use pixrs_solver::kernels::{Band, Exchange, Isa, largest};
+use pixrs_solver::kernels::{Exchange, Isa, largest};
 use pixrs_solver::matrix::{Matrix, padded};
 use pixrs_solver::polytope::{Entry, Row};
 use proptest::prelude::*;
@@ -91,36 +91,6 @@ proptest! {
                 let fastest = blocking.min_by(|&a, &b| rates[a].total_cmp(&rates[b]));
                 assert_eq!(isa.fastest_blocker(&slacks, &rates, step), fastest);
             }
-        }
-    }
-
-    #[test]
-    fn band_solve(seed in 0..1000u64, rows in 0..150usize, width in 1..60usize, negative in 0..40usize, positive in 1..4usize) {
-        let widths = numbers(seed, rows);
-        let ends: Vec<_> = (0..rows).map(|i| rows.min(i + 1 + ((widths[i] + 0.5) * width as f64) as usize)).collect();
-        let band = Band::new(&ends, negative + positive);
-        let (first, size) = (band.rows(), band.rows() + band.dense());
-        // Large diagonals of the right signs make the matrix quasi-definite.
-        let random = numbers(seed + 1, size * size);
-        let entry = |i: usize, j: usize| match (i.min(j), i.max(j)) {
-            (i, j) if i == j => if (first..first + negative).contains(&i) { -40.0 } else { 40.0 },
-            (i, j) if j >= first || ends.get(i).is_some_and(|&end| j < end) => random[i * size + j],
-            _ => 0.0,
-        };
-        let known = numbers(seed + 2, size);
-        for isa in Isa::available() {
-            let (mut array, mut inverses) = (vec![0.0; band.numbers()], vec![0.0; size]);
-            let mut vector = vec![0.0; first + padded(band.dense())];
-            for i in 0..size {
-                (i..size).filter(|&j| entry(i, j) != 0.0).for_each(|j| array[band.at(i, j)] = entry(i, j));
-                vector[i] = (0..size).map(|j| entry(i, j) * known[j]).sum();
-            }
-            isa.eliminate_band(&band, &mut array, &mut inverses);
-            isa.eliminate_corner(&band, &mut array, &mut inverses, negative);
-            isa.forward(&band, &array, &inverses, &mut vector);
-            vector[size - 1] /= array[band.at(size - 1, size - 1)];
-            isa.backward(&band, &array, &inverses, &mut vector);
-            assert_close(&vector[..size], &known);
         }
     }
 }

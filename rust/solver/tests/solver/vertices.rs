@@ -35,9 +35,10 @@ fn both_methods_reach_the_same_optima() {
 fn threads_and_batches_change_no_bit() {
     let polytope = three_hillsides();
     for method in [Method::Tableau, Method::Interior] {
-        let whole = find(&polytope, method, 1, 0..12);
-        assert_eq!(find(&polytope, method, 3, 0..12), whole);
+        let whole = find(&polytope, method, 1, 0..40);
+        assert_eq!(find(&polytope, method, 3, 0..40), whole);
         assert_eq!(find(&polytope, method, 2, 7..10), whole.slice(s![7..10, ..]));
+        assert_eq!(find(&polytope, method, 1, 21..22), whole.slice(s![21..22, ..]));
         assert_ne!(whole.row(0), whole.row(1));
     }
 }
@@ -45,6 +46,6 @@ fn threads_and_batches_change_no_bit() {
 #[test]
 fn large_sparse_blocks_get_the_interior_point_method() {
     let chosen = |side| VertexFinder::new(&alone(hillside(side, 0)), None, &Stop::default());
-    assert_eq!(chosen(10).unwrap().method(), Method::Tableau);
-    assert_eq!(chosen(30).unwrap().method(), Method::Interior);
+    assert_eq!(chosen(6).unwrap().method(), Method::Tableau);
+    assert_eq!(chosen(12).unwrap().method(), Method::Interior);
 }
