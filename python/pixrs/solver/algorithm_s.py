@@ -45,7 +45,7 @@ class AlgorithmS(PolytopeSampler):
     def __init__(self, polytope: Polytope, seed: int, threads: int | None = None) -> None:
         super().__init__(polytope, seed, threads)
         self.engine = Vertices(polytope, seed)
-        self._at_once = thread_count(threads) * self.engine.finder(threads).lanes
+        self._lanes = self.engine.finder(threads).lanes
         self._chain = _core.Chain(self.engine.native, seed)
         self._issued = 0
 
@@ -62,7 +62,8 @@ class AlgorithmS(PolytopeSampler):
         return Residual(*self._chain.residual)
 
     def next_task(self, total: int, size: int) -> range | None:
-        size += -size % self._at_once  # So that no thread or lane is left idle.
+        # So that no thread or lane is left idle.
+        size += -size % (thread_count(self.threads) * self._lanes)
         task = range(self._issued, min(self._issued + size, total + _core.BURN_IN))
         self._issued += len(task)
         return task or None

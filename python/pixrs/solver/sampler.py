@@ -93,7 +93,7 @@ class Sampler(ABC):
         while (task := self.next_task(total, size)) is not None:
             started = time.perf_counter()
             result = self.engine.run(task, self.threads)
-            size = next_size(size, time.perf_counter() - started)
+            size = next_size(max(size, len(result)), time.perf_counter() - started)
             yield self.accept(result)
 
 
