@@ -2,6 +2,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from helpers.sphere import THETA_E, crowded, pixelated
+from matplotlib.collections import LineCollection
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
@@ -12,6 +13,7 @@ from pixrs.presentation.plots.catalogue import (
     lens_plates,
     source_plates,
 )
+from scipy.stats import gaussian_kde
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -39,7 +41,7 @@ def test_the_mass_map_has_x_to_the_right_and_y_up(ensemble):
     (minimum,), (saddle,) = lines(ax, "_min"), lines(ax, "_saddle")
     assert minimum.get_xydata().tolist() == [[0.017, 0.872]]
     assert minimum.get_marker() != saddle.get_marker()
-    assert [text.get_text() for text in ax.texts] == ["A", "B"]
+    assert [text.get_text() for text in ax.texts][-2:] == ["A", "B"]
 
 
 def test_the_bold_contour_of_a_sphere_is_at_half_its_einstein_radius():
@@ -95,10 +97,57 @@ def test_the_comparison_shows_the_fit_s_interval_first(ensemble):
     assert theirs.tolist() == [68, 71]
 
 
+def test_h0_has_a_linear_histogram_with_its_own_peak(ensemble):
+    ax = drawn(plot.h0, ensemble)
+    counts, edges, _ = next(p for p in ax.patches if isinstance(p, StepPatch)).get_data()
+    assert counts.tolist() == np.histogram(ensemble.h0, edges)[0].tolist()
+    assert np.ptp(np.diff(edges)) < 1e-9
+    grid = np.linspace(edges[0], edges[-1], 2000)
+    peak = grid[gaussian_kde(ensemble.h0, 0.3)(grid).argmax()]
+    (line,) = (each for each in ax.collections if each.get_label().startswith("peak"))
+    assert line.get_segments()[0][0, 0] == pytest.approx(peak, abs=1)
+
+
+def test_each_lens_has_its_h0_in_a_panel(ensemble):
+    ax = drawn(plot.h0_by_lens, ensemble)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["quad", "double"]
+    bars = [bar[:, 0].tolist() for bar in ax.containers[0][2][0].get_segments()]
+    assert np.allclose(bars, [[each.h0.q16, each.h0.q84] for each in ensemble.run.alone])
+    with pytest.raises(SpecError, match="needs measured delays"):
+        plot.h0_by_lens(pixelated())
+
+
+def test_critical_curves_are_smooth_and_every_line_has_a_key(ensemble):
+    ax = drawn(plot.magnification, ensemble["quad"])
+    outer = max((line.get_xydata() for line in lines(ax, "critical curve")), key=len)
+    steps = np.diff(outer[::4] @ [1, 1j])
+    turning = abs(np.angle(steps[1:] / steps[:-1])).sum()
+    assert turning < 2 * 2 * np.pi  # An oval turns once.
+    assert lines(ax, "source")[0].get_markersize() <= 2
+    for function, keys in [
+        (plot.magnification, {"critical curve", "caustic", "source"}),
+        (plot.arrival_surface, {"through a saddle"}),
+        (plot.mass_map, {r"$\kappa$ = 1", "steps of √2"}),
+        (plot.pixel_grid, {"map radius"}),
+    ]:
+        ax = drawn(function, ensemble["quad"])
+        assert keys <= {text.get_text() for text in ax.get_legend().get_texts()}
+
+
+def test_the_compass_has_east_to_the_left_and_the_scale_bar_its_length(ensemble):
+    ax = drawn(plot.mass_map, ensemble["quad"])
+    words = {text.get_text(): text.get_position() for text in ax.texts}
+    assert words["E"] < words["N"]
+    (bar,) = (word for word in words if word.endswith("″"))
+    (bearings,) = (each for each in ax.collections if isinstance(each, LineCollection))
+    length = np.ptp(bearings.get_segments()[0][:, 0]) * np.ptp(ax.get_xlim())
+    assert length == pytest.approx(float(bar[:-1]))
+
+
 def test_an_assumed_h0_is_not_passed_off_as_a_result():
     assert "assumed, not measured" in drawn(plot.hubble_time, pixelated()).texts[0].get_text()
     ranged = pixelated(hubble_times=(12, 13, 15))
-    assert [plate.name for plate in ensemble_plates(ranged)] == ["hubble_time", "trace"]
+    assert [plate.name for plate in ensemble_plates(ranged)] == ["h0", "hubble_time", "trace"]
 
 
 def test_every_plot_takes_one_model_and_every_kind_of_mass():

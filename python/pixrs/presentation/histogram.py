@@ -5,6 +5,7 @@ import math
 import numpy as np
 from rich.text import Text
 
+from pixrs.presentation.bins import round_step
 from pixrs.specification import H0_TIMES_HUBBLE_TIME
 from pixrs.support.arrays import Floats
 from pixrs.support.wording import counted, figure
@@ -32,7 +33,7 @@ def h0_histogram(h0: Floats, *, ascii_only: bool = False) -> Text:
             text.append(blocks[fill] * bar_width, "cyan" if q16 <= centre <= q84 else "dim cyan")
         text.append("\n")
 
-    step = _round_step((high - low) / 6)
+    step = round_step((high - low) / 6)
     marks = np.arange(math.ceil(edges[0] / step), math.floor(edges[-1] / step) + 1) * step
     places = np.minimum((marks - edges[0]) / np.ptp(edges) * _COLUMNS, _COLUMNS - 1).astype(int)
     text.append(_MARGIN + "".join(tick if c in places else rule for c in range(_COLUMNS)))
@@ -50,9 +51,3 @@ def h0_histogram(h0: Floats, *, ascii_only: bool = False) -> Text:
         text.append(f"\n{_MARGIN}Off this scale: {counted(hidden, 'model')}.", "dim")
         text.append(f" All lie within {extent}.", "dim")
     return text
-
-
-def _round_step(least: float) -> float:
-    """The smallest of 1, 2 or 5 times a power of ten that is `least` or more."""
-    power = 10.0 ** math.floor(math.log10(least or 1))
-    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)

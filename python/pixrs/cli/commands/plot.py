@@ -6,7 +6,7 @@ figures of the same names, and prints their paths.
 
 from argparse import ArgumentParser, Namespace
 
-from pixrs.cli import options
+from pixrs.cli import options, picture_options
 from pixrs.cli.output import print_notes
 from pixrs.support.wording import printable
 
@@ -30,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--dpi", type=options.whole_number(30), metavar="N", help="dots per inch (default: 300)"
     )
+    picture_options.add(parser)
     options.add_quiet(parser)
 
 
@@ -40,7 +41,13 @@ def run(args: Namespace) -> None:
     ensemble = load(args.ensemble)
     formats = args.format or ["png"]
     paths = write_plots(
-        ensemble, args.output, formats, only=args.only, dpi=args.dpi, progress=not args.quiet
+        ensemble,
+        args.output,
+        formats,
+        only=args.only,
+        dpi=args.dpi,
+        backdrop=picture_options.backdrop(args, ensemble),
+        progress=not args.quiet,
     )
     for path in paths:
         print(printable(str(path)))

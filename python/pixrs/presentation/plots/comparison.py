@@ -1,40 +1,22 @@
-"""An ensemble's H0 beside published measurements."""
+"""An ensemble's H0 beside each lens's own, and beside published measurements."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import astuple
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from pixrs.analysis.agreement import own_h0
 from pixrs.analysis.result import hubble_origin
 from pixrs.analysis.statistics import Estimate
 from pixrs.model.model_set import ModelSet
+from pixrs.presentation.measurements import MEASUREMENTS, Measurement
 from pixrs.presentation.plots.distributions import subject, whole
-from pixrs.presentation.plots.style import ACCENT, H0_LABEL, INK, Size, axes_or_new, literal
+from pixrs.presentation.plots.style import ACCENT, H0_LABEL, INK, MAIN, Size, axes_or_new, literal
+from pixrs.support.errors import SpecError
 
 COMPARISON: Size = (4.2, 3.2)
-
-
-class Measurement(NamedTuple):
-    """A published H0 in km/s/Mpc, with its 68 % errors."""
-
-    method: str
-    credit: str
-    h0: float
-    plus: float
-    minus: float
-
-
-MEASUREMENTS = (
-    Measurement("Free-form lenses", "Coles 2008", 71, 6, 8),  # ApJ 679, 17
-    Measurement("H0LiCOW lenses", "Wong et al. 2020", 73.3, 1.7, 1.8),  # MNRAS 498, 1420
-    Measurement("TDCOSMO lenses", "Birrer et al. 2020", 74.5, 5.6, 6.1),  # A&A 643, A165
-    Measurement("CMB", "Planck Collaboration 2020", 67.4, 0.5, 0.5),  # A&A 641, A6
-    Measurement("Cepheids", "Riess et al. 2022", 73.04, 1.04, 1.04),  # ApJL 934, L7
-    # ApJ 919, 16: statistical and systematic errors of 0.6 and 1.6, in quadrature.
-    Measurement("Red giants", "Freedman 2021", 69.8, 1.7, 1.7),
-    Measurement("Masers", "Pesce et al. 2020", 73.9, 3.0, 3.0),  # ApJL 891, L1
-    Measurement("GW170817", "Abbott et al. 2017", 70, 12, 8),  # Nature 551, 85
-)
+_MOST_NAMED = 60
 
 
 def h0_comparison(
@@ -59,3 +41,32 @@ def h0_comparison(
     ax.use_sticky_edges = False
     ax.set(ylim=(len(labels) - 0.4, -0.6), xlabel=H0_LABEL)
     return ax
+
+
+def h0_by_lens(ensemble: ModelSet, ax: Axes | None = None) -> Axes:
+    """The median H0 and 68 % interval of each lens alone, against those of all together."""
+    own = own_h0(whole(ensemble))
+    if not own:
+        raise SpecError("this ensemble holds no H0 of a single lens: it needs measured delays")
+    ax, joint = axes_or_new(ax, by_lens_size(len(own))), Estimate.of(ensemble.h0)
+    is_named = len(own) <= _MOST_NAMED
+    found = list(own.values()) if is_named else sorted(own.values(), key=lambda h0: h0.median)
+    median, low, high = np.array([astuple(h0) for h0 in found]).T
+    ax.axvspan(joint.q16, joint.q84, color=ACCENT, alpha=0.15, lw=0, label="68 %")
+    ax.axvline(joint.median, color=ACCENT, lw=0.9, label="all together")
+    size = {"ms": 3.5, "lw": 0.9, "capsize": 2} if is_named else {"ms": 1, "lw": 0.2}
+    errors = [median - low, high - median]
+    ax.errorbar(median, range(len(own)), xerr=errors, fmt="o", color=MAIN, label="alone", **size)
+    if is_named:
+        ax.set_yticks(range(len(own)), [literal(name, 24) for name in own])
+    else:
+        ax.set(yticks=[], ylabel=f"{len(own):,} lenses, in order of $H_0$")
+    ax.tick_params(axis="y", which="both", length=0)
+    ax.set(ylim=(len(own) - 0.4, -0.6), xlabel=H0_LABEL)
+    handles = ax.get_legend_handles_labels()[0][::-1]
+    ax.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderpad=0)
+    return ax
+
+
+def by_lens_size(lenses: int) -> Size:
+    return 3.5, max(1.0 + 0.16 * lenses, 1.8) if lenses <= _MOST_NAMED else 4.5

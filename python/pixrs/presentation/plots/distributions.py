@@ -1,4 +1,4 @@
-"""How the Hubble time and the delays are spread over an ensemble."""
+"""How H0, the Hubble time and the delays are spread over an ensemble."""
 
 import math
 from typing import Literal
@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from pixrs.analysis import profiles
 from pixrs.analysis.pairs import ImagePair, image_pairs
 from pixrs.analysis.result import hubble_origin
-from pixrs.analysis.statistics import Estimate, is_constant
+from pixrs.analysis.statistics import Estimate, density_peak, is_constant
 from pixrs.model.fields import SourceKey
 from pixrs.model.lens_set import LensSet
 from pixrs.model.model_set import ModelSet
 from pixrs.model.selection import spread_over
+from pixrs.presentation.bins import binned, bulk
 from pixrs.presentation.intervals import exact, plus_minus
 from pixrs.presentation.plots.sky import OneLens, one_lens
 from pixrs.presentation.plots.style import (
@@ -36,32 +37,47 @@ from pixrs.presentation.plots.style import (
 from pixrs.specification import H0_TIMES_HUBBLE_TIME
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import SpecError
-from pixrs.support.wording import counted
+from pixrs.support.wording import counted, figure
 
 _MOST_POINTS = 3000
 _MOST_PANELS = 10
 
 
+def h0(ensemble: ModelSet, ax: Axes | None = None) -> Axes:
+    """A histogram of H0, on a linear axis. The 68 % interval is darker."""
+    ensemble, ax = whole(ensemble), axes_or_new(ax)
+    _hubble_histogram(ax, ensemble, ensemble.h0, H0_LABEL, f"$H_0 = %s$ {H0_UNIT}")
+    return ax
+
+
 def hubble_time(ensemble: ModelSet, ax: Axes | None = None) -> Axes:
     """A histogram of the Hubble time, with H0 along the top. The 68 % interval is darker."""
     ensemble, ax = whole(ensemble), axes_or_new(ax)
-    times = ensemble.hubble_time
-    fixed = is_constant(times)
-    hidden = _histogram(ax, times, fixed=fixed)
-    ax.set_ylim(top=1.2 * ax.get_ylim()[1])  # Room for the text.
-    ax.set(xlabel=HUBBLE_TIME_LABEL, ylabel="Models")
-    ax.set_xlim(left=max(ax.get_xlim()[0], 0.8 * times.min()))
-    ax.xaxis.set_major_locator(round_locator(7))
+    _hubble_histogram(ax, ensemble, ensemble.hubble_time, HUBBLE_TIME_LABEL, "$H_0^{-1} = %s$ Gyr")
     _h0_axis(ax, "top")
+    return ax
 
-    lines = [subject(ensemble), f"$H_0 = {_math(ensemble.h0, fixed=fixed)}$ {H0_UNIT}"]
-    lines.append(f"$H_0^{{-1}} = {_math(times, fixed=fixed)}$ Gyr")
+
+def _hubble_histogram(ax: Axes, ensemble: ModelSet, values: Floats, label: str, form: str) -> None:
+    fixed = is_constant(values)
+    hidden = _histogram(ax, values, fixed=fixed)
+    if not fixed:
+        peak = density_peak(values)
+        top = binned(values).height_at(peak)
+        ax.vlines(peak, 0, top, color=ACCENT, lw=0.9, ls="--", label=f"peak, {figure(peak)}")
+    ax.set_ylim(top=1.15 * ax.get_ylim()[1])  # Room for the text.
+    ax.set(xlabel=label, ylabel="Models")
+    ax.set_xlim(left=max(ax.get_xlim()[0], 0.8 * values.min()))
+    ax.xaxis.set_major_locator(round_locator(7))
+
+    lines = [subject(ensemble), form % _math(values, fixed=fixed)]
     if (origin := hubble_origin(ensemble.spec)) != "measured":
         lines.append(f"{origin}, not measured")
     if hidden:
         lines.append(f"{counted(hidden, 'model')} off the scale")
-    _corner_text(ax, "\n".join(lines), times)
-    return ax
+    ax.text(0.04, 0.95, "\n".join(lines), va="top", linespacing=1.45, transform=ax.transAxes)
+    if not fixed:
+        ax.legend(loc="upper right", handlelength=1.4, labelspacing=0.3)
 
 
 def delay_histograms(
@@ -74,14 +90,15 @@ def delay_histograms(
     if not pairs:
         raise SpecError(f"{lens.name}: that source has one image, and so no delays")
     axes, panels = panels_or_new(axes, len(pairs), "delays", *delays_layout(len(pairs)))
+    stated = "stated error or range"
     for ax, pair in zip(panels, pairs, strict=True):
         measured = pair.stated is not None and pair.stated.exact
         hidden = _histogram(ax, pair.days, fixed=pair.fixed, line=ACCENT if measured else INK)
         ax.set_xlim(ax.get_xlim())
         for end in (pair.stated.low, pair.stated.high) if pair.stated and not measured else ():
             if math.isfinite(end):
-                ax.axvline(end, ymax=0.75, color=ACCENT, lw=1, ls="--")
-        ax.set_xlabel(f"{literal(pair.earlier, 12)} to {literal(pair.later, 12)} (days)")
+                ax.axvline(end, ymax=0.75, color=ACCENT, lw=1, ls="--", label=stated)
+        ax.set_xlabel(f"Delay {literal(pair.earlier, 12)} → {literal(pair.later, 12)} (days)")
         ax.xaxis.set_major_locator(round_locator(5))
         ax.set_yticks([])
         lines = [f"${_math(pair.days, fixed=pair.fixed)}$", *["measured"] * measured]
@@ -92,6 +109,11 @@ def delay_histograms(
         f", source {literal(lens.spec.sources[number].name)}" if len(lens.spec.sources) > 1 else ""
     )
     panels[0].set_title(literal(lens.name, 24) + which, loc="left")
+    keys = {str(key.get_label()): key for ax in panels for key in ax.get_legend_handles_labels()[0]}
+    if keys:
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
+        last = panels[delays_layout(len(pairs))[1] - 1]
+        last.legend(handles=keys.values(), ncols=3, columnspacing=1, **place).set_in_layout(False)
     return axes
 
 
@@ -106,7 +128,7 @@ def delays_layout(count: int) -> tuple[int, int, Size]:
     """Rows, columns and inches."""
     columns = count if count <= 3 else 3 if count in (5, 6, 9) else 5 if count == 10 else 4
     rows = math.ceil(count / columns)
-    return rows, columns, (3.5, 2.5) if count <= 1 else (7.1, 1.65 * rows + 0.25)
+    return rows, columns, (4.6, 2.8) if count <= 1 else (7.1, 1.65 * rows + 0.25)
 
 
 def steepness(lens: OneLens, ax: Axes | None = None) -> Axes:
@@ -150,14 +172,6 @@ def subject(ensemble: ModelSet) -> str:
     return literal(names[0], 24) if len(names) == 1 else counted(len(names), "lens")
 
 
-def _bulk(values: Floats) -> tuple[float, float]:
-    """The range of the values, without a long tail."""
-    q16, q84 = np.percentile(values, [16, 84])
-    reach = 2 * (q84 - q16) or np.inf
-    kept = values[(values >= q16 - reach) & (values <= q84 + reach)]
-    return kept.min(), kept.max()
-
-
 def _histogram(ax: Axes, values: Floats, *, fixed: bool, line: str = INK) -> int:
     """Draw the values and their median, and return how many are off the scale."""
     estimate = Estimate.of(values)
@@ -168,15 +182,14 @@ def _histogram(ax: Axes, values: Floats, *, fixed: bool, line: str = INK) -> int
         ax.set(xlim=(estimate.median - margin, estimate.median + 2 * margin))
         ax.set_ylim(0, 1.3 * len(values))
         return 0
-    bins = int(np.clip(3.5 * len(values) ** (1 / 3), 5, 70))
-    counts, edges = np.histogram(values, bins, _bulk(values))
+    counts, edges, hidden = bins = binned(values)
     ax.stairs(counts, edges, fill=True, color=PALE, alpha=0.45)
-    ax.stairs(counts, edges.clip(estimate.q16, estimate.q84), fill=True, color=PALE)
+    ax.stairs(counts, edges.clip(estimate.q16, estimate.q84), fill=True, color=PALE, label="68 %")
     ax.stairs(counts, edges, color=MAIN, lw=1)
-    under = counts[np.clip(np.searchsorted(edges, estimate.median) - 1, 0, bins - 1)]
-    ax.vlines(estimate.median, 0, under, color=line, lw=0.9)
+    middle = estimate.median
+    ax.vlines(middle, 0, bins.height_at(middle), color=line, lw=0.9, label="median")
     ax.set_ylim(0, 1.3 * counts.max())
-    return len(values) - int(counts.sum())
+    return hidden
 
 
 def _corner_text(ax: Axes, text: str, values: Floats) -> None:
@@ -200,7 +213,7 @@ def _scatter(ax: Axes, x: Floats, y: Floats) -> None:
 
 def _scatter_times(ax: Axes, x: Floats, times: Floats) -> None:
     """Points at their Hubble times. Those far out in the tail are arrows at the top."""
-    low, high = _bulk(times)
+    low, high = bulk(times)
     margin = 0.06 * max(high - low, 1e-2 * high)
     beyond = times > high + margin
     _scatter(ax, x[~beyond], times[~beyond])

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from numpy.typing import NDArray
 
@@ -16,6 +17,7 @@ from pixrs.analysis.lattice import field_of_view
 from pixrs.analysis.statistics import is_constant
 from pixrs.model.lens_set import LensSet
 from pixrs.model.selection import spread_over
+from pixrs.presentation.bins import MASS_COLOURS, kappa_range
 from pixrs.presentation.plots import sky
 from pixrs.presentation.plots.sky import OneLens, one_lens
 from pixrs.presentation.plots.style import (
@@ -30,11 +32,9 @@ from pixrs.presentation.plots.style import (
 from pixrs.support.arrays import Floats
 from pixrs.support.wording import counted, figure
 
-MASS_COLOURS = "magma"
 KAPPA_LABEL = r"Convergence $\kappa$"
 GALLERY = 12
 
-_DEEPEST = 300  # The colour scale spans at most this factor.
 _CONTOUR_RATIO = 2**0.5
 
 
@@ -45,10 +45,10 @@ def mass_map(lens: OneLens, ax: Axes | None = None, *, model: int | None = None)
     scale = mass_scale(lens, kappa)
     ax = sky.sky_axes(ax, lens.spec, field_of_view(lens.spec))
     shown = _pixels(ax, lens, kappa.clip(scale.vmin), MASS_COLOURS, scale)
-    _log_contours(ax, lens, kappa.clip(scale.vmin), shown.get_clim()[1])
+    lines = _log_contours(ax, lens, kappa.clip(scale.vmin), shown.get_clim()[1])
     bar = sky.colour_bar(ax, shown, KAPPA_LABEL, _beyond(kappa, scale))
     plain_log_ticks(bar.ax.yaxis, *shown.get_clim())
-    sky.legend(ax, sky.mark_images(ax, lens.spec))
+    sky.legend(ax, sky.mark_images(ax, lens) + lines)
     sky.set_title(ax, lens, model)
     return ax
 
@@ -64,7 +64,7 @@ def mass_uncertainty(lens: OneLens, ax: Axes | None = None, *, relative: bool = 
     ax = sky.sky_axes(ax, lens.spec, field_of_view(lens.spec))
     shown = _pixels(ax, lens, spread, "viridis", Normalize(0, spread.max() or 1))
     sky.colour_bar(ax, shown, label)
-    sky.legend(ax, sky.mark_images(ax, lens.spec))
+    sky.legend(ax, sky.mark_images(ax, lens))
     sky.set_title(ax, lens)
     return ax
 
@@ -77,10 +77,11 @@ def pixel_grid(lens: OneLens, ax: Axes | None = None) -> Axes:
     centres = np.argwhere(grid.on_map)[:, None, ::-1] - grid.pixrad
     corners = centres + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
     faces = ["white" if ring % 2 else PALE for ring in grid.rings[grid.index[grid.on_map]]]
-    squares = list(corners * grid.pixel_size)
+    squares = list(corners * grid.pixel_size + spec.map_center)
     ax.add_collection(PolyCollection(squares, facecolors=faces, edgecolors=GREY, linewidths=0.3))
-    ax.add_patch(Circle((0, 0), spec.maprad, fill=False, color=INK, lw=0.6, ls="--"))
-    sky.legend(ax, sky.mark_images(ax, spec))
+    ax.add_patch(Circle(spec.map_center, spec.maprad, fill=False, color=INK, lw=0.6, ls="--"))
+    rim = Line2D([], [], color=INK, lw=0.6, ls="--", label="map radius")
+    sky.legend(ax, [*sky.mark_images(ax, lens), rim])
     pixels = f"{counted(len(squares), 'pixel')} of {figure(grid.pixel_size)} arcsec"
     ax.set_title(f"{literal(lens.name, 20)}: {pixels}")
     return ax
@@ -97,10 +98,12 @@ def gallery(
     axes, panels = panels_or_new(axes, len(chosen), "models", *gallery_layout(len(chosen)))
     scale = mass_scale(lens, kappa)
     for ax, model, values in zip(panels, chosen, kappa, strict=True):
-        sky.sky_axes(ax, lens.spec, field_of_view(lens.spec)).label_outer()
+        sky.sky_axes(
+            ax, lens.spec, field_of_view(lens.spec), bare=ax is not panels[0]
+        ).label_outer()
         ax.locator_params(nbins=4)
         shown = _pixels(ax, lens, values.clip(scale.vmin), MASS_COLOURS, scale)
-        sky.mark_images(ax, lens.spec, small=True)
+        sky.mark_images(ax, lens, small=True)
         h0 = "" if is_constant(lens.h0) else f": $H_0$ = {figure(lens.h0[model])}"
         ax.set_title(f"model {model % len(lens)}{h0}", fontsize="medium", pad=3)
     label = f"{KAPPA_LABEL} of {literal(lens.name)}"
@@ -120,11 +123,7 @@ def gallery_layout(count: int) -> tuple[int, int, Size]:
 
 
 def mass_scale(lens: LensSet, kappa: Floats) -> LogNorm:
-    """A logarithmic scale for these maps, which neither a cusp nor a few empty pixels stretch."""
-    values = kappa[..., lens.unknowns.grid.on_map]
-    low, bright = np.percentile(values, [2, 99])
-    high = max(min(values.max(), 2.5 * bright), 1e-3)
-    return LogNorm(float(np.clip(low, high / _DEEPEST, high / 2)), high)
+    return LogNorm(*kappa_range(kappa[..., lens.unknowns.grid.on_map]))
 
 
 def _beyond(kappa: Floats, scale: LogNorm) -> Literal["min", "both"]:
@@ -141,12 +140,12 @@ def _pixels(ax: Axes, lens: LensSet, values: Floats, colours: str, norm: Normali
         colours,
         norm,
         origin="lower",
-        extent=sky.extent(_pixel_axis(lens)),
+        extent=sky.extent(_pixel_axis(lens), lens.spec.map_center),
         interpolation="none",
     )
 
 
-def _log_contours(ax: Axes, lens: LensSet, kappa: Floats, highest: float) -> None:
+def _log_contours(ax: Axes, lens: LensSet, kappa: Floats, highest: float) -> list[Line2D]:
     """Contours of the map with its steps rounded off, which stop short of the rim."""
     from scipy import ndimage
 
@@ -162,8 +161,7 @@ def _log_contours(ax: Axes, lens: LensSet, kappa: Floats, highest: float) -> Non
     levels = np.arange(math.floor(smooth.min()) + 1, math.ceil(min(smooth.max(), top)))
     if len(levels):
         ax.contour(
-            side * lens.pixel_size,
-            side * lens.pixel_size,
+            *(side * lens.pixel_size + middle for middle in lens.spec.map_center),
             smooth,
             levels,
             colors="white",
@@ -171,3 +169,5 @@ def _log_contours(ax: Axes, lens: LensSet, kappa: Floats, highest: float) -> Non
             linestyles="solid",
             alpha=0.85,
         )
+    keys = [sky.line_key(r"$\kappa$ = 1", 1.2)] * (0 in levels)
+    return keys + [sky.line_key("steps of √2", 0.4)] * bool(levels.any())

@@ -35,7 +35,7 @@ def radial_profile(
         radii = np.array([0.5, *range(1, pixrad), pixrad - 0.25]) * lens.pixel_size
     levels = np.percentile(getattr(lens, quantity)(radii), [2.5, 16, 50, 84, 97.5], axis=0)
 
-    ax = axes_or_new(ax)
+    ax, critical = axes_or_new(ax), []
     if quantity == "enclosed_mass":
         power = int(np.log10(max(levels[2].max(), 1)))
         levels, label = levels / 10.0**power, label % power
@@ -46,7 +46,7 @@ def radial_profile(
         ax.set(yscale="log", ylim=(low, high))
         if quantity != "surface_density":
             plain_log_ticks(ax.yaxis, low, high)
-            ax.axhline(1, color=GREY, lw=0.5)
+            critical = [ax.axhline(1, color=GREY, lw=0.5, label="critical")] * bool(low < 1 < high)
 
     keys = ax.plot(radii, levels[2], color=MAIN, label="median" if len(lens) > 1 else "model")
     bands = [
@@ -66,7 +66,7 @@ def radial_profile(
     }
     marks = ax.plot(images, np.full(len(images), 0.06), "|", **rug)
     ax.legend(
-        handles=[*keys, *bands, *marks],
+        handles=[*keys, *bands, *critical, *marks],
         title=literal(lens.name, 24),
         loc="upper left" if quantity == "enclosed_mass" else "upper right",
     )

@@ -24,7 +24,7 @@ Size = tuple[float, float]
 
 # Inches. Both fill one column of a journal.
 CHART: Size = (3.5, 2.8)
-MAP: Size = (3.5, 3.05)
+MAP: Size = (3.5, 3.4)
 
 # Okabe and Ito's colours, which stay distinct to colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442")

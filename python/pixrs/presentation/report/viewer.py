@@ -14,7 +14,8 @@ from pixrs.analysis.lattice import Lattice, field_of_view
 from pixrs.analysis.pairs import image_pairs
 from pixrs.model.lens_set import LensSet
 from pixrs.model.selection import batches
-from pixrs.presentation.plots.maps import MASS_COLOURS, mass_scale
+from pixrs.presentation.bins import MASS_COLOURS
+from pixrs.presentation.plots.maps import mass_scale
 from pixrs.presentation.report.markup import Markup, encoded, table, tag
 from pixrs.support.arrays import Floats, Ints
 from pixrs.support.wording import figure, printable
