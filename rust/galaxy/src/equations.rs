@@ -5,7 +5,8 @@
 //! which changes the other sources' factors and the companions' strengths.
 
 use crate::conditioned::{Form, add_scaled, dot};
-use crate::harmonics::{Fields, Harmonics, TERMS};
+use crate::ellipse::Ellipse;
+use crate::harmonics::{Fields, Harmonics, SIXTEEN_POLE, TERMS};
 use crate::lens::{Lens, Pairs, Setting};
 
 /// One image at one place.
@@ -13,7 +14,8 @@ pub(crate) struct Ray {
     pub place: [f64; 2],
     /// What the potential is divided by for its source.
     pub factor: f64,
-    terms: [Fields; TERMS],
+    /// For each field, its value for each term.
+    terms: [[f64; TERMS]; 6],
     companions: Vec<Fields>,
 }
 
@@ -45,7 +47,28 @@ impl<'a> Equations<'a> {
 
     /// The galaxy's terms, for these unknowns.
     pub fn coefficients(&self, unknowns: &[f64]) -> [f64; TERMS] {
-        std::array::from_fn(|k| f64::from(k == 0) + self.setting.widths[k] * unknowns[k])
+        let mut all =
+            std::array::from_fn(|k| f64::from(k == 0) + self.setting.widths[k] * unknowns[k]);
+        let fourth = Ellipse::new(self.setting.slope, &all).fourth();
+        add_scaled(&mut all[SIXTEEN_POLE..], 1.0, &fourth);
+        all
+    }
+
+    fn ellipse(&self, unknowns: &[f64]) -> Ellipse {
+        Ellipse::new(self.setting.slope, &self.coefficients(unknowns))
+    }
+
+    /// Changes `unknowns`, which meet forms made linear about `at`, so that they meet the true
+    /// ones. Gives the change in the logarithm of their prior.
+    pub fn straighten(&self, unknowns: &mut [f64], at: &[f64]) -> f64 {
+        let own = self.ellipse(unknowns);
+        let (assumed, exact) = (self.ellipse(at).tangent(&own), own.fourth());
+        let changes = [0, 1].map(|i| {
+            let (k, before) = (SIXTEEN_POLE + i, unknowns[SIXTEEN_POLE + i]);
+            unknowns[k] += (assumed[i] - exact[i]) / self.setting.widths[k];
+            (before.powi(2) - unknowns[k].powi(2)) / 2.0
+        });
+        changes[0] + changes[1]
     }
 
     /// The rays through the images, moved by their errors or, if not `moved`, as they are listed.
@@ -55,10 +78,11 @@ impl<'a> Equations<'a> {
         let rays = lens.images.iter().enumerate().map(|(i, image)| {
             let error = if moved { image.error } else { 0.0 };
             let place = [0, 1].map(|k| image.position[k] + error * nonlinear[2 * i + k]);
+            let terms = self.harmonics.at([place[0] - center[0], place[1] - center[1]]);
             Ray {
                 place,
                 factor: (image.source_factor - sheet) / (1.0 - sheet),
-                terms: self.harmonics.at([place[0] - center[0], place[1] - center[1]]),
+                terms: std::array::from_fn(|field| std::array::from_fn(|k| terms[k][field])),
                 companions: lens.companions.iter().map(|each| each.at(place)).collect(),
             }
         });
@@ -66,7 +90,8 @@ impl<'a> Equations<'a> {
     }
 
     fn galaxy_fields(&self, ray: &Ray, unknowns: &[f64]) -> Fields {
-        sum(&ray.terms, self.coefficients(unknowns).into_iter()).map(|value| value / ray.factor)
+        let coefficients = self.coefficients(unknowns);
+        ray.terms.each_ref().map(|field| dot(field, &coefficients) / ray.factor)
     }
 
     fn companion_fields(&self, ray: &Ray, nonlinear: &[f64]) -> Fields {
@@ -88,11 +113,13 @@ impl<'a> Equations<'a> {
 
     /// A weighted sum of a ray's fields: its value, and its derivatives by the linear unknowns
     /// and, where there is room for them, by the companions' strengths.
-    fn weighted(&self, ray: &Ray, fields: &Fields, weights: Fields, size: usize) -> Form {
-        let mut form = vec![0.0; size + 1];
-        for ((entry, term), width) in form.iter_mut().zip(&ray.terms).zip(self.setting.widths) {
-            *entry = dot(term, &weights) * width / ray.factor;
+    fn weighted(&self, ray: &Ray, fields: &Fields, weights: Fields, about: About) -> Form {
+        let (size, mut form) = (about.size, vec![0.0; about.size + 1]);
+        for (field, weight) in ray.terms.iter().zip(weights).filter(|(_, weight)| *weight != 0.0) {
+            add_scaled(&mut form, weight / ray.factor, field);
         }
+        about.ellipse.chain(&mut form);
+        form.iter_mut().zip(self.setting.widths).for_each(|(entry, width)| *entry *= width);
         if size > self.linear() {
             let entries = &mut form[self.linear() + self.lens.first_companion()..];
             for (k, companion) in self.lens.companions.iter().enumerate() {
@@ -108,6 +135,7 @@ impl<'a> Equations<'a> {
     pub fn forms(&self, rays: &[Ray], at: &[f64], size: usize, use_data: Use) -> Vec<Form> {
         let (lens, linear) = (self.lens, self.linear());
         let (free, center) = (size > linear, linear + 2 * lens.images.len());
+        let about = About { size, ellipse: self.ellipse(at) };
         let fields: Vec<_> = rays.iter().map(|ray| self.fields(ray, at)).collect();
 
         // Where each ray lands in the source's plane, and θ²/2 − ψ along it.
@@ -115,7 +143,7 @@ impl<'a> Equations<'a> {
         for (i, ray) in rays.iter().enumerate() {
             let [mut x, mut y, mut time] = [1, 2, 0].map(|field| {
                 let weights = std::array::from_fn(|k| -f64::from(k == field));
-                self.weighted(ray, &fields[i], weights, size)
+                self.weighted(ray, &fields[i], weights, about)
             });
             x[size] += ray.place[0];
             y[size] += ray.place[1];
@@ -155,7 +183,7 @@ impl<'a> Equations<'a> {
             let log_flux = |i: usize| {
                 let ([.., xx, xy, yy], det) = (fields[i], determinant(fields[i]));
                 let weights = [0.0, 0.0, 0.0, 1.0 - yy, 2.0 * xy, 1.0 - xx].map(|w| w / det);
-                let mut form = self.weighted(&rays[i], &fields[i], weights, size);
+                let mut form = self.weighted(&rays[i], &fields[i], weights, about);
                 form[size] = -det.abs().ln();
                 form
             };
@@ -178,6 +206,13 @@ impl<'a> Equations<'a> {
         }));
         forms
     }
+}
+
+/// How many unknowns the forms have, and the ellipse that they are made linear about.
+#[derive(Clone, Copy)]
+struct About {
+    size: usize,
+    ellipse: Ellipse,
 }
 
 /// Which data to use beside the positions.

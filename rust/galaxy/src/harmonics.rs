@@ -11,6 +11,10 @@ pub const FREQUENCIES: [f64; 4] = [0.0, 0.5, 1.5, 2.5];
 pub const MODES: usize = 59;
 pub(crate) const TERMS: usize = MODES + 2;
 
+/// Where the cosine and the sine of the second and the fourth harmonics lie, at no frequency.
+pub(crate) const QUADRUPOLE: usize = 19;
+pub(crate) const SIXTEEN_POLE: usize = 45;
+
 const ORDERS: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
@@ -139,6 +143,8 @@ mod tests {
         let (here, east, west, north, south) =
             (at(0.0, 0.0), at(1.0, 0.0), at(-1.0, 0.0), at(0.0, 1.0), at(0.0, -1.0));
         assert_eq!(modes().len(), MODES);
+        let first = |order| modes().iter().position(|mode| mode.order == order);
+        assert_eq!([first(2), first(4)], [Some(QUADRUPOLE), Some(SIXTEEN_POLE)]);
         for k in 0..TERMS {
             let dx = |f: usize| (east[k][f] - west[k][f]) / (2.0 * step);
             let dy = |f: usize| (north[k][f] - south[k][f]) / (2.0 * step);

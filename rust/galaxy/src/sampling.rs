@@ -13,8 +13,11 @@ const MOST_STEPS: usize = 30;
 /// No unknown moves by more standard deviations than this in one step, nor a logarithm by over 1.
 const LONGEST_STEP: f64 = 3.0;
 const CONVERGED: f64 = 0.02;
-/// Steps that bring the fluxes' linear forms to the model that is being completed.
-const FLUX_STEPS: usize = 2;
+/// Steps that bring the linear forms to the model that is being completed.
+const APPROACH: usize = 2;
+/// The power of the magnification by which a lens is more likely to be found: quasars grow
+/// commoner as the square of their faintness. It just offsets the area of a quad's caustic.
+const MAGNIFICATION_BIAS: f64 = 2.0;
 
 /// A Gaussian for the nonlinear parameters.
 #[derive(Clone, Debug)]
@@ -88,23 +91,30 @@ impl Lens {
             let data = Use { delays: self.has_delays(), fluxes };
             Conditioned::new(equations.forms(&rays, at, size, data), size)
         };
-        let mut found = solve(&whole(vec![0.0; size]), false);
-        for _ in 0..if self.fluxes.images.is_empty() { 0 } else { FLUX_STEPS } {
-            found = solve(&whole(found.project(vec![0.0; size])), true);
+        let mut at = whole(vec![0.0; size]);
+        let mut found = solve(&at, false);
+        for _ in 0..APPROACH {
+            at = whole(found.project(vec![0.0; size]));
+            found = solve(&at, true);
         }
         let free = StandardNormal.sample_iter(ChaCha8Rng::seed_from_u64(key)).take(size);
-        let unknowns = whole(found.project(free.collect()));
+        let mut unknowns = whole(found.project(free.collect()));
+        let straightened = equations.straighten(&mut unknowns, &at);
         let coefficients = equations.coefficients(&unknowns);
 
         // The evidence holds the Gaussians that stood in for the likelihoods, so they come out.
         let noise = &unknowns[TERMS..size];
-        let mut log_weight = found.log_evidence() + dot(noise, noise) / 2.0;
+        let mut log_weight = found.log_evidence() + straightened + dot(noise, noise) / 2.0;
+        let first_source = self.images.iter().filter(|image| image.first == 0).count() as f64;
         for (i, ray) in rays.iter().enumerate() {
-            // The first source is uniform in its plane. Any other is uniform in its first image's
-            // place, so that its being there at all says nothing of the lens.
-            if i == 0 || self.images[i].first != i {
-                log_weight += determinant(equations.fields(ray, &unknowns)).abs().ln();
-            }
+            // The first source is uniform in its plane, and was found by its geometric mean
+            // magnification. Any other is uniform in its first image's place, so that its being
+            // there at all says nothing of the lens.
+            let power = match self.images[i].first {
+                0 => 1.0 - MAGNIFICATION_BIAS / first_source,
+                first => f64::from(first != i),
+            };
+            log_weight += power * determinant(equations.fields(ray, &unknowns)).abs().ln();
         }
         if !is_positive(&coefficients) || log_weight.is_nan() {
             log_weight = f64::NEG_INFINITY;

@@ -8,7 +8,7 @@ import numpy as np
 
 from pixrs.posterior.galaxy.data import GalaxyData
 from pixrs.posterior.galaxy.galaxies import settings
-from pixrs.posterior.galaxy.prior import Prior
+from pixrs.posterior.galaxy.prior import USUAL, Prior
 from pixrs.specification import ResolvedLens
 from pixrs.specification.distributions import Gaussian
 from pixrs.specification.resolved import ResolvedImage, ResolvedMass, ResolvedSource
@@ -35,7 +35,7 @@ class Goodness(NamedTuple):
         return chi_squared_tail(self.chi_squared, self.degrees_of_freedom)
 
 
-def goodness(data: GalaxyData, prior: Prior, disturbance: int = 0) -> Goodness:
+def goodness(data: GalaxyData, prior: Prior, disturbance: int = USUAL) -> Goodness:
     """χ² of the data and of the galaxy's departures together, at the best of a few slopes."""
     slopes = np.interp([0.02, 0.5, 0.98], np.cumsum(np.append(0, prior.strata_shares)), prior.edges)
     sheets = np.full(3, min(data.external_convergence.median, 0.5))

@@ -10,7 +10,7 @@ from pixrs.model.galaxy_findings import ErrorBudget, GalaxyFindings, GalaxyFit, 
 from pixrs.posterior.galaxy.evidence import Evidence, log_h0_axis
 from pixrs.posterior.galaxy.joint import Joint
 from pixrs.posterior.galaxy.lens import SampledLens
-from pixrs.posterior.galaxy.prior import H0_LIMITS, Prior
+from pixrs.posterior.galaxy.prior import H0_LIMITS, USUAL, Prior
 from pixrs.specification.cosmology import DELAY_SCALE, SPEED_OF_LIGHT
 from pixrs.support.arrays import Floats
 from pixrs.support.special import chi_squared_tail
@@ -78,7 +78,7 @@ def _fit(lens: SampledLens, prior: Prior, log_likelihood: Floats, measuring: int
         chi_squared=lens.fit.chi_squared,
         degrees_of_freedom=lens.fit.degrees_of_freedom,
         p_value=lens.fit.p_value,
-        disturbed=float(weights @ (particles.seeds.disturbance > 0) / weights.sum()),
+        disturbed=float(weights @ (particles.seeds.disturbance > USUAL) / weights.sum()),
         tension=tension,
         h0_without=without,
         effective_draws=particles.effective,

@@ -14,8 +14,10 @@ from pixrs.support.arrays import Floats, Ints
 
 H0_LIMITS = (20.0, 250.0)
 """km/s/Mpc. Unless others are stated, the prior is flat in ln H0 between these."""
-DISTURBANCES = np.array([1.0, 3.0, 8.0])
+DISTURBANCES = np.array([0.2, 1.0, 3.0, 8.0])
 """How many times further than usual a galaxy's shape may depart from an ellipse."""
+USUAL = 1
+"""The place in `DISTURBANCES` of the population's own widths. Those before it are *regular*."""
 STRATA = 32
 """The slopes are cut into this many ranges of equal width."""
 
@@ -50,7 +52,7 @@ class Prior:
         reach = 4 * population.scatter + 1e-9
         self.edges = np.linspace(*np.clip([low - reach, high + reach], *SLOPE_LIMITS), STRATA + 1)
         self.disturbance_shares = np.array(
-            [1 - population.disturbed, *(population.disturbed * s for s in _DISTURBED_SHARES)]
+            [*[(1 - population.disturbed) / 2] * 2, *(population.disturbed * s for s in _DISTURBED_SHARES)]
         )
         self.h0_range = _h0_range(spec)
 
@@ -84,7 +86,7 @@ class Prior:
                 varying[order] * math.sqrt(_SPECTRUM[frequency]) if frequency else steady[order]
                 for order, frequency in zip(modes().order, modes().frequency, strict=True)
             ]
-            rows.append([*widths, *[p.shear * math.sqrt(scale)] * 2])
+            rows.append([*widths, *[p.shear * math.sqrt(max(scale, 1))] * 2])
         return np.array(rows)
 
 
