@@ -1,5 +1,7 @@
 """Tables as astronomers write them. Unless a test says otherwise, each holds PG 1115+080."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pixrs
@@ -458,3 +460,69 @@ def test_guesses_are_python_warnings():
 def test_what_is_no_table_is_refused(table):
     with pytest.raises(pixrs.SpecError):
         pixrs.read_table(table, z_lens=0.3, z_source=2)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("position_error", ",0.003"),
+        ("err", ",0.003"),
+        ("sigma_x (mas),sigma_y (mas)", ",3,3"),
+        ("dx,dy", ",0.003,0.003"),
+        ("e_x,e_y", ",0.001,0.004123106"),
+    ],
+)
+def test_position_errors_are_kept(convert, heading, cells):
+    done = convert(rows(f"image,x,y,{heading}", extra=(cells,) * 4))
+    assert [image.error for image in done.spec.lenses[0].sources[0].images] == [0.003] * 4
+    assert done.warnings == ()
+
+
+def test_the_origin_and_the_galaxy_have_errors_too(convert):
+    text = "id,dRA (mas),dDec (mas)\nA,0,0\nB,223 ± 2,-1163 ± 2\nG,17 ± 30,-872 ± 30\n"
+    lens = convert(text).spec.lenses[0]
+    assert (lens.position_error, lens.center_error) == (0.002, 0.03)
+
+
+def test_an_error_too_large_for_a_position_is_not_used(convert):
+    done = convert(rows("image,x,y,sigma", extra=(",250",) * 4))
+    assert done.spec.lenses[0].sources[0].images[0].error is None
+    assert "too large" in done.warnings[0]
+
+
+def test_other_galaxies_become_companions(convert):
+    text = rows("image,x,y,mag", extra=(",18",) * 4) + "G1,0,0,17\nG2,4,3,19.5\nGX,0,0.6,\n"
+    done = convert(text)
+    assert_b1115(done.spec)
+    lit, dark = done.spec.lenses[0].isothermal_spheres
+    assert (lit.x, lit.y, dark.einstein_radius) == (4, 3, (0, 0.3))
+    assert lit.einstein_radius[0] < 1.15 / 10**0.5 < lit.einstein_radius[1] < 0.6
+    released = convert(text, preset="calibrated")
+    assert released.spec.lenses[0].isothermal_spheres == ()
+    assert "G2, GX was taken for another galaxy" in released.warnings[0]
+
+
+def test_cosmograil_s_sign_is_found_and_told(convert):
+    cells = (",0", ",-13.3^{+1.0}_{-1.5}", ",", ",-25.2^{+3}_{-2}")
+    for heading in ("delay", "Δt_CX"):
+        done = convert(rows(f"image,x,y,{heading}", extra=cells))
+        assert_b1115(done.spec, LOPSIDED)
+        assert "reversed" in done.warnings[0]
+    for heading, extra in (("arrival time", cells), ("delay", (",0", ",-1 ± 1", ",", ",-2 ± 2"))):
+        assert "reversed" not in convert(rows(f"image,x,y,{heading}", extra=extra)).spec.note
+
+
+def test_errors_of_arrival_times_are_shared_by_their_delays(convert):
+    done = convert(rows("image,x,y,t", extra=(",100 ± 3", ",113 ± 4", ",", ",125 ± 4")))
+    (source,) = done.spec.lenses[0].sources
+    assert [delay.error for delay in source.delays] == [5, 5]
+    assert source.delay_covariance == ((25, 9), (9, 25))
+
+
+def test_an_assumed_encoding_is_named(convert, cli, tmp_path):
+    assert "Windows-1252" in convert(rows("# Genève\nimage,x,y"), "cp1252").notes[0]
+    pixrs.write_spec(convert(rows("image,x,y"), name="Rië ?", preset="paper").spec, "lens.json")
+    Path("lens.json").write_bytes(Path("lens.json").read_bytes().replace(b"?", b"\xe9"))
+    with pytest.warns(pixrs.PixrsWarning, match="Windows-1252"):
+        assert pixrs.read_spec("lens.json").lenses[0].name == "Rië é"
+    assert "Windows-1252" in cli("check", "lens.json")[1]

@@ -2,10 +2,12 @@ import numpy as np
 import pixrs
 import pytest
 from astropy import units as u
+from astropy.coordinates import SkyCoord
 from astropy.io import fits
-from astropy.wcs import WCS
+from astropy.wcs import WCS, Sip
 from helpers.lenses import lens_file, quad, spec_of
 from pixrs.formats.lens_json import format_spec
+from pixrs.formats.registry import export
 from pixrs.formats.specs import parse_spec
 from pixrs.specification import resolve
 
@@ -100,3 +102,69 @@ def test_a_resolved_spec_needs_no_file(tmp_path):
 def test_bad_maps(changes, message):
     with pytest.raises(pixrs.SpecError, match=message):
         lens_with({"values": sampled(), "unit": "kappa", "pixel_size": 0.07} | changes)
+
+
+def mass_in(tmp_path, values, bunit, unit="solar_masses"):
+    fits.writeto(tmp_path / "stars.fits", values, fits.Header({"BUNIT": bunit}), overwrite=True)
+    stars = {"file": tmp_path / "stars.fits", "unit": unit, "pixel_size": 0.07}
+    return moments(lens_with(stars, h0=70))[0]
+
+
+@pytest.mark.parametrize(
+    ("bunit", "stored"),
+    [
+        *((name, lambda m: m) for name in ("Msol", "M_sun/pix", "Solar masses per pixel", "MSUN")),
+        *((name, lambda m: m / 1e10) for name in ("1e10 Msol", r"10^{10} M_\odot", "10+10solMass")),
+        ("1.0E+10*Msun pixel-1", lambda m: m / 1e10),
+        *((name, np.log10) for name in ("log(solMass)", "log10(M/Msun)", "dex(Msun)", "log Msol")),
+        ("log(1e10 Msun)", lambda m: np.log10(m / 1e10)),
+        ("ln(solMass)", np.log),
+        ("kg", lambda m: m * u.Msun.to("kg")),
+    ],
+)
+def test_spellings_of_a_mass(tmp_path, bunit, stored):
+    masses = 1e8 * sampled() + 1e-3
+    assert mass_in(tmp_path, stored(masses), bunit) == pytest.approx(mass_in(tmp_path, masses, ""))
+
+
+@pytest.mark.parametrize("bunit", ["1e10 Msun/h", "stars", "mag/arcsec2", "Msol/pc^2", "kappa"])
+def test_other_units_are_refused(tmp_path, bunit):
+    with pytest.raises(pixrs.SpecError, match="BUNIT"):
+        mass_in(tmp_path, sampled(), bunit)
+
+
+@pytest.mark.parametrize("kind", ["far", "CAR", "SIP", "galactic"])
+def test_scale_and_rotation_are_those_at_the_lens(tmp_path, kind):
+    lens = SkyCoord(40, 80, unit="deg")
+    wcs = WCS(naxis=2)
+    wcs.wcs.ctype, wcs.wcs.crval = ["RA---TAN", "DEC--TAN"], [51.5, 80]
+    wcs.wcs.cdelt = np.array([-0.06, 0.06]) / 3600
+    if kind == "CAR":
+        wcs.wcs.ctype, wcs.wcs.crval = ["RA---CAR", "DEC--CAR"], [40, 0]
+        wcs.wcs.cdelt = np.array([-0.3, 0.06]) / 3600
+    elif kind == "galactic":
+        wcs.wcs.ctype = ["GLON-TAN", "GLAT-TAN"]
+        wcs.wcs.crval = [lens.galactic.l.deg, lens.galactic.b.deg]
+    elif kind == "SIP":
+        wcs.wcs.crval = [40, 80 - 60 / 3600]
+    wcs.wcs.crpix += 50 - np.array(wcs.world_to_pixel(lens))
+    if kind == "SIP":
+        wcs.wcs.ctype = ["RA---TAN-SIP", "DEC--TAN-SIP"]
+        wcs.wcs.crpix += [0, 84]
+        stretch = np.zeros((3, 3))
+        stretch[0, 2] = 1e-4
+        wcs.sip = Sip(0 * stretch, stretch, None, None, wcs.wcs.crpix)
+    places = wcs.pixel_to_world(*np.meshgrid(np.arange(100), np.arange(100))).icrs
+    east, north = lens.spherical_offsets_to(places)
+    fits.writeto(tmp_path / "s.fits", blob(-east.arcsec, north.arcsec), wcs.to_header(relax=True))
+    stars = {"file": tmp_path / "s.fits", "unit": "kappa"}
+    found = resolve(spec_of(quad(stellar_map=stars, center={"ra": 40, "dec": 80}))).lenses[0]
+    assert moments(found) == pytest.approx((1, 0.6, -0.3), abs=5e-3)
+
+
+def test_a_map_that_pixrs_wrote_is_read_back(tmp_path):
+    ensemble = pixrs.fit(spec_of(quad(pixrad=4)), models=5)
+    export(ensemble, tmp_path / "out.fits")
+    stars = {"file": tmp_path / "out.fits", "unit": "kappa"}
+    lens = resolve(spec_of(quad(pixrad=4, stellar_map=stars))).lenses[0]
+    np.testing.assert_allclose(lens.stellar_map.kappa, ensemble.lenses[0].kappa.mean(0), atol=1e-9)

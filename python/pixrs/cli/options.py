@@ -8,7 +8,7 @@ from pathlib import Path
 
 def add_lens_file(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "lens_file", type=Path, metavar="LENS_FILE", help="a lens file: JSON or PixeLens input"
+        "lens_file", type=Path, metavar="LENS_FILE", help="JSON, or PixeLens or GLASS input"
     )
 
 

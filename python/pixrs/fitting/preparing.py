@@ -3,7 +3,7 @@
 import os
 
 from pixrs.constraints.problem import Problem
-from pixrs.formats.specs import read_spec
+from pixrs.formats.specs import read_with_notes
 from pixrs.specification import Spec, resolve
 from pixrs.specification.defaults import overruled
 from pixrs.support.errors import SpecError
@@ -13,15 +13,20 @@ SpecLike = Spec | str | os.PathLike[str]
 
 def prepare(spec: SpecLike, **overrides: object) -> Problem:
     """The problem of a spec or a lens file, with any top-level keys that are not None replaced."""
+    notes: tuple[str, ...] = ()
     if isinstance(spec, str | os.PathLike):
-        spec = read_spec(spec)
+        spec, notes = read_with_notes(spec)
     if not isinstance(spec, Spec):
         raise SpecError(f"expected a Spec or the path of a lens file, not {type(spec).__name__}")
     if changes := {key: value for key, value in overrides.items() if value is not None}:
         spec = spec.replace(**changes)
     if "preset" in changes and (warnings := tuple(overruled(spec))):
         spec = Spec.derived(spec, caveats=spec.caveats + warnings)
-    return Problem(resolve(spec))
+    resolved = resolve(spec)
+    if notes and (record := resolved.defaults):
+        record = record.derived(record, notes=record.notes + notes)
+        resolved = resolved.derived(resolved, defaults=record)
+    return Problem(resolved)
 
 
 def on_a_polytope(problem: Problem, purpose: str) -> tuple[Problem, tuple[str, ...]]:

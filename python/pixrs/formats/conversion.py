@@ -15,8 +15,9 @@ from pixrs.formats.tables.reading import Conversion, checked, convert_table
 from pixrs.formats.tables.table import Remarks
 from pixrs.specification.arrival_order import with_orders_found
 from pixrs.specification.centering import positions
-from pixrs.specification.defaults import as_chosen
+from pixrs.specification.defaults import as_chosen, overruled
 from pixrs.specification.doubts import review
+from pixrs.specification.presets import PRESETS
 from pixrs.specification.resolution import resolve
 from pixrs.specification.types import Center, Lens, Spec
 from pixrs.support.decoding import Content
@@ -28,14 +29,10 @@ def convert_file(source: Path, output: Path, **options: Any) -> Conversion:
     """Write the lens file, in arrival order. `options` are those of `read_table`."""
     content = Content.of(source)
     _refuse_to_replace(output, source)
-    stated = [key for key, value in options.items() if value and key not in ("preset", "members")]
-    if not spec_reader(content):
-        done = convert_table(content, **options)
-    elif stated:
-        flags = listing(f"--{key.replace('_', '-')}" for key in stated)
-        raise SpecError(f"{flags} is only for a table; {source} states its own.")
-    else:
+    if content.is_text and spec_reader(content):
         done = _from_lens_file(content, checked(Given(**options)))
+    else:
+        done = convert_table(content, **options)
     remarks = review(resolve(done.spec))
     write_spec(done.spec, output)
     return Conversion(done.spec, done.notes + remarks.notes, done.warnings + remarks.warnings)
@@ -43,16 +40,28 @@ def convert_file(source: Path, output: Path, **options: Any) -> Conversion:
 
 def _from_lens_file(content: Content, given: Given) -> Conversion:
     spec, remarks = spec_in(content), Remarks()
+    for_tables = given._replace(preset=None, members=None)._asdict()
+    if flags := [f"--{key.replace('_', '-')}" for key, value in for_tables.items() if value]:
+        raise SpecError(f"{listing(flags)} is only for a table; {content.name} states its own.")
     if not is_json(content.text):
-        remarks = Remarks(["The other program's defaults are spelt out."], list(spec.caveats))
+        remarks.notes += filter(None, ["The other program's defaults are spelt out.", spec.note])
         # The new file says outright what these warn of, so they are not repeated at each fit.
+        remarks.doubts += spec.caveats
         spec = Spec.derived(**{k: value for k, value in spec.given().items() if k != "caveats"})
     if preset := given.preset or (given.members and "cluster"):
-        spec = as_chosen(spec.replace(preset=preset))
-        remarks.notes = [f'The preset is now "{preset}".']
+        keys = spec.given() | {"preset": preset}
+        if spec.is_posterior != (PRESETS[preset].layout is not None):
+            keys.pop("sampler", None)
+        spec = as_chosen(Spec(**keys))
+        remarks.notes, remarks.doubts = (
+            [f'The preset is now "{preset}".'],
+            [*remarks.doubts, *overruled(spec)],
+        )
     if given.members:
         spec = spec.replace(lenses=[_with_members(spec, given.members, remarks)])
-    return Conversion(with_orders_found(spec), tuple(remarks.notes), tuple(remarks.doubts))
+    return Conversion(
+        with_orders_found(spec), (*content.notes, *remarks.notes), tuple(remarks.doubts)
+    )
 
 
 def _with_members(spec: Spec, catalogue: Any, remarks: Remarks) -> Lens:

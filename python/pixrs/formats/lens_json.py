@@ -36,8 +36,13 @@ def is_json(text: str) -> bool:
     return _json_start(text) is not None
 
 
+def is_point_dataset(text: str) -> bool:
+    """Whether JSON is PyAutoLens's list of images, which is read as a table."""
+    return '"positions_noise_map"' in text and '"lenses"' not in text
+
+
 def recognises(content: Content) -> bool:
-    return is_json(content.text)
+    return is_json(content.text) and not is_point_dataset(content.text)
 
 
 def read_spec(content: Content) -> Spec:

@@ -61,9 +61,16 @@ class Format(NamedTuple):
 
 # Readers are tried in this order, so one that guesses comes after those that can be sure.
 FORMATS = (
+    Format("unread", Holds.SPEC),
+    Format("glass.reader", Holds.SPEC),
     Format("lens_json", Holds.SPEC),
     Format("pixelens.input_reader", Holds.SPEC),
-    Format("tables.astropy_text", Holds.TABLE),
+    Format("unread", Holds.TABLE),
+    Format("tables.standard", Holds.TABLE),
+    Format("tables.autolens", Holds.TABLE),
+    Format("tables.ds9", Holds.TABLE),
+    Format("tables.latex", Holds.TABLE),
+    Format("tables.point_files", Holds.TABLE),
     Format("tables.lenstool", Holds.TABLE),
     Format("tables.free_text", Holds.TABLE),
     Format("archive", Holds.MODELS),

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pixrs.specification.limits import MAX_MAP_PIXELS
+from pixrs.specification.map_units import in_unit
 from pixrs.specification.resolved import ResolvedLens, ResolvedStellarMap
-from pixrs.specification.sky import ARCSEC_PER_DEGREE
 from pixrs.specification.types import StellarMap
-from pixrs.specification.values import GRID, check_grid, map_scale
+from pixrs.specification.values import GRID, check_grid
 from pixrs.support.arrays import Floats
 from pixrs.support.text import printable
 
 _SAMPLES = 16  # across a lens pixel, when a turned map has to be cut into points
+_LEAST_TURN = 1e-4  # radians
 
 
 class _Picture(NamedTuple):
@@ -34,7 +35,7 @@ def embed(stars: StellarMap, lens: ResolvedLens, critical_density: float) -> Res
     if steps is None:
         raise ValueError('the file does not give the size of its pixels; add "pixel_size"')
     rows, columns = picture.values.shape
-    center = stars.center_pixel or picture.center or ((columns - 1) / 2, (rows - 1) / 2)
+    center = stars.center_pixel or picture.center or _middle(picture.values)
     if not (-0.5 <= center[0] <= columns - 0.5 and -0.5 <= center[1] <= rows - 0.5):
         raise ValueError(
             f"the lens centre falls at pixel ({center[0]:.1f}, {center[1]:.1f}), outside this map "
@@ -87,17 +88,15 @@ def _read(stars: StellarMap, lens: ResolvedLens) -> _Picture:
             file.seek(0)
             if is_numpy:
                 return _Picture(check_grid(np.load(path, mmap_mode="r")))
-            return _read_fits(file, stars.unit, lens)
+            return _read_fits(file, stars, lens)
     except Exception as error:  # astropy and numpy raise many kinds on a damaged file
         reason = getattr(error, "strerror", None) or str(error)
         name = printable(str(path), 200)
         raise ValueError(f"cannot use {name} as a FITS or .npy map: {reason}") from None
 
 
-def _read_fits(file: Any, unit: str, lens: ResolvedLens) -> _Picture:
-    from astropy.coordinates import SkyCoord
+def _read_fits(file: Any, stars: StellarMap, lens: ResolvedLens) -> _Picture:
     from astropy.io import fits
-    from astropy.units import Unit, UnrecognizedUnit
     from astropy.wcs import WCS
 
     with fits.open(file) as parts:
@@ -106,20 +105,37 @@ def _read_fits(file: Any, unit: str, lens: ResolvedLens) -> _Picture:
             raise ValueError("it holds no image")
         if math.prod(part.shape) > MAX_MAP_PIXELS:
             raise ValueError(f"it has over {MAX_MAP_PIXELS:,} pixels; cut out the lens")
-        values, wcs = check_grid(np.squeeze(part.data)), WCS(part.header, parts).celestial
-    # A header often keeps the unit of the picture that the map was made from, which says nothing.
-    stated = Unit(str(part.header.get("BUNIT", "")), parse_strict="silent")
-    if not isinstance(stated, UnrecognizedUnit) and any(
-        b.is_equivalent("kg") for b in stated.bases
-    ):
-        values = values * map_scale(stated, unit)
-    if not wcs.has_celestial:
+        unit = str(part.header.get("BUNIT", parts[0].header.get("BUNIT", "")))
+        values = check_grid(in_unit(np.squeeze(part.data).astype(float), unit, stars.unit))
+        wcs = WCS(part.header, parts, naxis=2 if part.shape[-2:] == values.shape else None)
+    if wcs.has_celestial:
+        return _on_the_sky(values, wcs if wcs.naxis == 2 else wcs.celestial, stars, lens)
+    if list(wcs.wcs.ctype) != ["XOFFSET", "YOFFSET"]:  # as pixrs writes a lens with no RA and Dec
         return _Picture(values)
-    if wcs.wcs.lngtyp != "RA":
-        raise ValueError("its coordinates are not RA and Dec")
-    east, north = wcs.pixel_scale_matrix[[wcs.wcs.lng, wcs.wcs.lat]] * ARCSEC_PER_DEGREE
-    center = None
-    if lens.sky_center:
-        column, row = wcs.world_to_pixel(SkyCoord(*lens.sky_center, unit="deg"))
-        center = float(column), float(row)
-    return _Picture(values, np.array([-east, north]), center)
+    arcsec = np.array([[each.to("arcsec")] for each in wcs.wcs.cunit])
+    column, row = wcs.world_to_pixel_values(0.0, 0.0)
+    return _Picture(values, arcsec * wcs.pixel_scale_matrix, (float(column), float(row)))
+
+
+def _on_the_sky(values: Floats, wcs: Any, stars: StellarMap, lens: ResolvedLens) -> _Picture:
+    """With the scale and rotation that hold at the lens, which may be far from CRVAL."""
+    from astropy.coordinates import SkyCoord
+
+    column, row = stars.center_pixel or _middle(values)
+    if lens.sky_center and not stars.center_pixel:
+        column, row = map(float, wcs.world_to_pixel(SkyCoord(*lens.sky_center, unit="deg")))
+    around = wcs.pixel_to_world(
+        column + np.array([0, 1, -1, 0, 0]), row + np.array([0, 0, 0, 1, -1])
+    )
+    east, north = (each.arcsec for each in around[0].icrs.spherical_offsets_to(around[1:].icrs))
+    places = np.array([-east, north])
+    steps = (places[:, ::2] - places[:, 1::2]) / 2
+    if not abs(np.linalg.det(steps)) > 0:
+        raise ValueError('the lens centre is nowhere on it; mend "center" or "center_pixel"')
+    # Rounding must not pass for a rotation, which is resampled less exactly.
+    steps[np.abs(steps) < _LEAST_TURN * np.abs(steps).max()] = 0.0
+    return _Picture(values, steps, (column, row))
+
+
+def _middle(values: Floats) -> tuple[float, float]:
+    return (values.shape[1] - 1) / 2, (values.shape[0] - 1) / 2

@@ -1,8 +1,10 @@
 """RA and Dec that journals spread over seven columns: RAh RAm RAs DE- DEd DEm DEs."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
+from pixrs.formats.tables.headings import has_positions, read_heading
 from pixrs.formats.tables.table import Table
 
 _PARTS = ("rah", "ram", "ras", "de-", "ded", "dem", "des")
@@ -13,6 +15,13 @@ def part_of_angle(heading: str) -> str | None:
     name = re.sub(r"\s*[(\[].*|[_ .]", "", heading[:80].lower())
     name = re.sub("^dec", "de", name).replace("sign", "-")
     return name if name in _PARTS else None
+
+
+def has_places(headings: Iterable[str]) -> bool:
+    """Whether the columns make a position, in two or in parts."""
+    texts = list(headings)
+    is_in_parts = {*map(part_of_angle, texts)} >= {*_PARTS} - {"de-"}
+    return is_in_parts or has_positions([read_heading(text) for text in texts])
 
 
 def with_angles_joined(table: Table) -> Table:

@@ -137,9 +137,7 @@ class Assembler:
                     "positions in RA and Dec need the lens centre: add a row called G, or give "
                     "--center RA DEC (center= in Python)",
                 )
-            self.remarks.say(
-                "x and y start at the images' middle; --center RA DEC moves that."
-            )
+            self.remarks.say("x and y start at the images' middle; --center RA DEC moves that.")
         if self.preset == "cluster":
             self.check_size(spread(np.vstack(lens.points)))
             return

@@ -54,7 +54,7 @@ def _has_ids(rows: list[Row]) -> bool:
         return True
     widths = {len(row.cells) for row in rows}
     if 4 in widths or 2 in widths:
-        return 4 in widths
+        return 4 in widths and all(map(_ID.fullmatch, first))
     last = [row.cells[2] for row in rows]
     return all(map(_ID.fullmatch, first)) and not _are_redshifts(last, len(rows))
 
@@ -62,7 +62,7 @@ def _has_ids(rows: list[Row]) -> bool:
 def _are_redshifts(cells: list[str], rows: int) -> bool:
     """Whether they are in range, and either repeat or stand only once for each source."""
     values = [parse_number(cell) for cell in cells]
-    if not all(z is not None and (0 <= z < _HIGHEST_REDSHIFT or z == -1) for z in values):
+    if not all(z is not None and (0.1 < z < _HIGHEST_REDSHIFT or z in (0, -1)) for z in values):
         return False
     repeated = sum(count for count in Counter(values).values() if count > 1)
     return 2 * len(values) <= rows or 2 * repeated > len(values)

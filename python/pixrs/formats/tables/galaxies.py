@@ -60,9 +60,8 @@ def sort_rows(columns: Columns, rows: list[Row]) -> Sorted:
         )
     lettered = [row for row in rows if re.fullmatch(r"[A-Za-z]\d", names[row.place])]
     letters = Counter(names[row.place][0].upper() for row in lettered)
-    if letters["F"] or (
-        len(lettered) == len(rows) and min(letters.values()) > 1 < len(letters) - 2
-    ):
+    is_series = len(lettered) == len(rows) and min(letters.values()) > 1
+    if letters["F"] or (is_series and (letters["G"] > 2 or len(rows) - letters["G"] > 4)):
         if taken := [names[row.place] for row in others if row in lettered and not letters["F"]]:
             columns.remarks.doubt(
                 f"{listing(taken)} were taken for images. If galaxies, call the main one G."

@@ -106,6 +106,12 @@ _SIGNS = str.maketrans(
     | {"′": " arcmin ", "'": " arcmin ", "’": " arcmin "}
 )
 _LATEX = {"pm": "±", "Delta": "Δ", "arcsec": "″", "farcs": ".", "equiv": "≡", "circ": "°"}
+_LATEX |= {"arcdeg": "°", "degr": "°", "arcmin": "′", "prime": "′", "fdg": ".", "fs": "."}
+_LATEX |= {"sim": "≈", "approx": "≈", "simeq": "≈", "dagger": "†", "ddagger": "‡", "ast": "*"}
+_LATEX_NOTE = re.compile(
+    r"\\(?:tablenotemark|tablefootmark|tnote|footnote|textsuperscript)\s*\{[^{}]*\}"
+    r"|\\footnotemark(?:\[\w*\])?|\\multirow\s*\{[^{}]*\}\s*(?:\{[^{}]*\}|\*)"
+)
 _IDLE_WORDS = {"j2000", "2000", "0", "icrs", "fk5", "in", "position", "observed", "obs", "positive"}
 _SEXAGESIMAL = re.compile(r"\"?\b[hd]{1,2}[: ]?m{1,2}[: ]?s{1,2}(\.s+)?\b\"?|°\s*['′]\s*[\"″]")
 # Before a unit: 0.01, 1e-2, 10^-2, or as CDS writes it, 10-2.
@@ -138,9 +144,18 @@ def without_markup(text: str) -> str:
     """A heading or a cell with LaTeX's markup taken off."""
     if "\\" not in text and "$" not in text:
         return text.strip()
-    text = re.sub(r"\\(farcs\s*|[a-zA-Z]+)", lambda m: _LATEX.get(m[1].strip(), m[0]), text)
-    text = re.sub(r"\\(math\w\w|text\w*|rm|bf|colhead|tablehead|phantom\{.*?\}|ph[ns])", "", text)
-    return re.sub(r"[${}]|\\[,;! ]", "", text).replace("\\", " ").replace("~", " ").strip()
+    text = _LATEX_NOTE.sub("", text)
+    text = re.sub(
+        r"\\(f(?:arcs|dg|s\b)\s*|[a-zA-Z]+)", lambda m: _LATEX.get(m[1].strip(), m[0]), text
+    )
+    text = re.sub(
+        r"\\(math\w\w|text\w*|rm|bf|it\b|d?colhead|tablehead|phantom\{.*?\}|ph[ns])", "", text
+    )
+    text = re.sub(r"[${}]|\\[,;! ]|\\(?=[_&%#])", "", text).replace("\\", " ").replace("~", " ")
+    text = re.sub(r"\^(?=[°′])", "", text)
+    if re.search(r"\d\^ ?[hd] ?\d", text):  # 11^h18^m16.95^s
+        text = re.sub(r"\^ ?", "", text)
+    return text.strip()
 
 
 def _words(text: str) -> list[str]:

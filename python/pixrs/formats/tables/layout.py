@@ -13,7 +13,15 @@ from pixrs.formats.tables.headings import (
     is_unit,
     read_heading,
 )
-from pixrs.formats.tables.lines import DELIMITERS, SPACES, Cell, Line, is_data, split
+from pixrs.formats.tables.lines import (
+    DELIMITERS,
+    SPACES,
+    Cell,
+    Line,
+    is_column_number,
+    is_data,
+    split,
+)
 from pixrs.formats.tables.table import Remarks, Row, Table, check_size
 from pixrs.specification.limits import MAX_COLUMNS
 from pixrs.specification.problems import Problems
@@ -39,6 +47,7 @@ def split_table(lines: list[Line], problems: Problems) -> Table | None:
     if header is None:
         return None
     below = [line for line in lines if line.number > header.line.number]
+    below[:3] = [line for line in below[:3] if not _numbers_columns(line)]
     units = below.pop(0) if below and _names_units(below[0], header.delimiter) else None
     below = [line for line in below if not line.is_comment and line.text != header.line.text]
 
@@ -73,6 +82,10 @@ def split_table(lines: list[Line], problems: Problems) -> Table | None:
     above = [line for line in lines if line.number < header.line.number]
     remarks = Remarks(notes, _units_in_prose(above, headings))
     return Table(headings, rows, header.line.place, remarks)
+
+
+def _numbers_columns(line: Line) -> bool:
+    return all(map(is_column_number, re.findall(r"[^\s,;|&]+", line.text)))
 
 
 def _units_in_prose(lines: list[Line], headings: list[str]) -> list[str]:

@@ -83,6 +83,11 @@ def split(line: Line, delimiter: str) -> list[Cell]:
     return [Cell(without_markup(cell)) for cell in cells]
 
 
+def is_column_number(text: str) -> bool:
+    """Such as "(3)", which journals print under each heading."""
+    return bool(re.fullmatch(r"[(\[]\d\d?[)\]]", text))
+
+
 def is_data(cells: Iterable[Cell]) -> bool:
     """Whether there are numbers enough for a position."""
     return sum(cell.is_number for cell in cells) >= 2

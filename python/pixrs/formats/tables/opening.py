@@ -4,10 +4,9 @@ import os
 from typing import Any
 
 from pixrs.formats.registry import table_readers
-from pixrs.formats.tables.angle_parts import with_angles_joined
+from pixrs.formats.tables.angle_parts import has_places, with_angles_joined
 from pixrs.formats.tables.columns import Columns
 from pixrs.formats.tables.data_frames import split_frame
-from pixrs.formats.tables.headings import has_positions, read_heading
 from pixrs.formats.tables.lines import lines_of
 from pixrs.formats.tables.table import Table
 from pixrs.specification.problems import Problems
@@ -38,7 +37,7 @@ def table_in(source: Any, problems: Problems) -> Table:
 def columns_of(table: Table, problems: Problems) -> Columns:
     """Refuses a table without positions."""
     table = with_angles_joined(table)
-    if not has_positions([read_heading(heading) for heading in table.headings]):
+    if not has_places(table.headings):
         problems.stop("", f"the columns are {listing(table.headings)}, so {_NO_POSITIONS}")
     if not table.rows:
         problems.check()

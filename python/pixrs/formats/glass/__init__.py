@@ -1,0 +1,1 @@
+"""GLASS input: Python scripts, which are read as data and never executed."""
