@@ -1,16 +1,20 @@
 """Signs that a galaxy's models, although they meet the data, are unlike the lens that was seen."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 from pixrs.analysis import profiles
 from pixrs.analysis.headline import enough_of
 from pixrs.analysis.images import BRIGHT, covering
 from pixrs.analysis.lattice import Lattice
-from pixrs.model.lens_set import LensSet
+from pixrs.model.lens_set import LensSet, parity_index
 from pixrs.model.selection import spread_over
 from pixrs.specification.limits import LARGEST_GALAXY
 from pixrs.specification.order_doubts import is_lopsided
 from pixrs.specification.values import Range
+from pixrs.support.arrays import Floats, Ints
 
 _MODELS = 32
 _ACROSS = 36
@@ -36,35 +40,47 @@ def stray_einstein_radius(lens: LensSet) -> tuple[float, Range] | None:
     return None if low / _MARGIN <= theta_e <= high * _MARGIN else (theta_e, (low, high))
 
 
+class Unlisted(NamedTuple):
+    """An entry for each bright image that a model makes, and that is not listed."""
+
+    model: Ints
+    position: Floats
+    parity: Ints
+    """Its place in `PARITIES`."""
+
+
 def unlisted_share(lens: LensSet) -> float:
-    """About what share of the models make a bright image that is not listed.
-
-    It is `extra_image_share` on a few models and a coarse mesh, with no refining, for speed.
-    """
+    """About what share of the models make such an image, judged from a few."""
     some = lens[spread_over(len(lens), _MODELS)]
-    lattice = Lattice(some, _ACROSS)
-    has_one = np.zeros(len(some), dtype=bool)
-    for number, source in enumerate(lens.spec.sources[:_MOST_SOURCES]):
-        if len(source.images) < 2:
-            continue
-        beta = some.source_positions[:, number].T[..., None, None]
-        misses = lattice.points[:, None] - lattice.field("deflection", some, number) - beta
-        model, theta = map(np.concatenate, zip(*covering(lattice.points, misses), strict=True))
+    found = unlisted_images(some, range(min(len(lens.spec.sources), _MOST_SOURCES)))
+    return len({model for each in found for model in each.model.tolist()}) / len(some)
 
-        # The Jacobian of the cell that holds each image.
-        column, row = ((theta - lattice.points[:, 0, 0]) // lattice.step).astype(int).T
-        column, row = (place.clip(0, len(lattice.axis) - 2) for place in (column, row))
-        (a, b), (c, d) = ([misses[:, model, row + i, column + j] for j in (0, 1)] for i in (0, 1))
-        (xx, yx), (xy, yy) = (b + d - a - c) / 2, (c + d - a - b) / 2
-        faintness = abs(xx * yy - xy * yx) / lattice.step**2
 
-        faintest = abs(some.image_magnifications(number)).min(axis=1)
-        nearest = np.linalg.norm(theta[:, None] - source.positions, axis=2).min(axis=1)
-        reach = max(lens.pixel_size, 2 * lattice.step)
-        bright = (
-            (faintness * BRIGHT * faintest[model] <= 1)
-            & (nearest > reach)
-            & (abs(theta).max(axis=1) > reach - lens.pixel_size / 2)
-        )
-        has_one[model[bright]] = True
-    return float(has_one.mean())
+def unlisted_images(lens: LensSet, sources: Iterable[int]) -> list[Unlisted]:
+    """`bright_extras` on a coarse mesh, with no refining, for speed."""
+    lattice = Lattice(lens, _ACROSS)
+    alpha = lattice.field("deflection", lens, None)
+    return [_unlisted(lens, source, lattice, alpha) for source in sources]
+
+
+def _unlisted(lens: LensSet, source: int, lattice: Lattice, alpha: Floats) -> Unlisted:
+    beta = lens.source_positions[:, source].T[..., None, None]
+    misses = lattice.points[:, None] - alpha / lens.source_factor(source)[:, None, None] - beta
+    model, theta = map(np.concatenate, zip(*covering(lattice.points, misses), strict=True))
+
+    # The Jacobian of the cell that holds each image.
+    cells = (theta - lattice.points[:, 0, 0]) // lattice.step
+    column, row = cells.astype(int).clip(0, len(lattice.axis) - 2).T
+    (a, b), (c, d) = ([misses[:, model, row + i, column + j] for j in (0, 1)] for i in (0, 1))
+    (xx, yx), (xy, yy) = np.array([b + d - a - c, c + d - a - b]) / (2 * lattice.step)
+
+    faintest = abs(lens.image_magnifications(source)).min(axis=1)
+    listed = lens.spec.sources[source].positions
+    reach = max(lens.pixel_size, 2 * lattice.step)
+    bright = (
+        (abs(xx * yy - xy * yx) * BRIGHT * faintest[model] <= 1)
+        & (np.linalg.norm(theta[:, None] - listed, axis=2).min(axis=1) > reach)
+        & (abs(theta).max(axis=1) > reach - lens.pixel_size / 2)
+    )
+    parity = parity_index(np.column_stack([xx, (xy + yx) / 2, yy]))
+    return Unlisted(model[bright], theta[bright], parity[bright])

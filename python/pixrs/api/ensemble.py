@@ -15,6 +15,8 @@ from pixrs.support.text import listing
 if TYPE_CHECKING:
     import polars as pl
 
+    from pixrs.formats.picture import Picture
+
 
 class Ensemble(ModelSet):
     """The models of one fit, as `fit` and `load` return them.
@@ -84,8 +86,9 @@ class Ensemble(ModelSet):
     def summary(self) -> "pl.DataFrame":
         """A row for each quantity, with its median, 68 % interval and peak."""
         from pixrs.analysis.frames import summary_frame
+        from pixrs.presentation.whole_frame import WholeFrame
 
-        return summary_frame(self)
+        return WholeFrame(summary_frame(self))
 
     def to_polars(self) -> "pl.DataFrame":
         """A row for each model, with a column for each quantity of `summary`."""
@@ -110,11 +113,20 @@ class Ensemble(ModelSet):
             return (*notes, *export(models, Path(path)))
         return export(self, Path(path))
 
-    def report(self, path: str | os.PathLike[str], *, progress: bool = False) -> None:
-        """Write one HTML page that needs no other file."""
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        progress: bool = False,
+        picture: "Picture | str | os.PathLike[str] | None" = None,
+        lens: str | None = None,
+    ) -> None:
+        """Write one HTML page that needs no other file. The `picture` is of the `lens` named."""
+        from pixrs.presentation.backdrop import Backdrop
         from pixrs.presentation.report.page import write_report
 
-        write_report(self, Path(path), progress=progress)
+        backdrop = None if picture is None else Backdrop.of(self, picture, lens)
+        write_report(self, Path(path), backdrop=backdrop, progress=progress)
 
     def to_arviz(self) -> Any:
         """The quantities of `summary`, by chain and draw, for ArviZ."""

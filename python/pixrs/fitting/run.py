@@ -66,6 +66,7 @@ def _sample(sampling: Sampling, spread: "Spread | None", files: Output | None) -
         for so_far in steps:
             if files and not so_far.run.complete:
                 files.keep(so_far)
+    sampling.finish()
     if files:
         files.finish(sampling.so_far)
 

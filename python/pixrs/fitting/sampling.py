@@ -63,6 +63,13 @@ class Sampling:
             yield self.so_far
             advance(len(batch))
 
+    def finish(self) -> None:
+        """Complete the record, once all the models are made."""
+        run = method_of(self._problem.spec.sampler).finished(
+            self._problem, self._threads, self.so_far.run
+        )
+        self.so_far = self._first(len(self.so_far), run)
+
     def _add(self, batch: Floats, sampler: Sampler, run: Run, notes: tuple[str, ...]) -> None:
         self._points[len(self.so_far) : sampler.made] = batch
         run = replace(

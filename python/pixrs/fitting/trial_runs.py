@@ -21,8 +21,9 @@ from pixrs.specification.values import Range
 from pixrs.support.errors import InfeasibleError, NumericalError
 
 # Numbers of models. They are fixed, so that a run that is extended has the record of a longer one.
-_ALONE = 40
-_TOGETHER = 60
+# With the burn-in, each is a multiple of the vertices that are found at once.
+_ALONE = 44
+_TOGETHER = 76
 _NO_H0 = 0.1  # km/s/Mpc
 
 
@@ -45,9 +46,10 @@ class TrialRuns:
 
     def lenses_alone(self) -> tuple[LensAlone, ...]:
         """The H0 of each lens that has a delay, if there are several lenses."""
-        spec, blocks = self._problem.spec, self._problem.polytope.blocks
-        if len(blocks) < 2 or hubble_origin(spec) != "measured":
+        spec = self._problem.spec
+        if len(spec.lenses) < 2 or hubble_origin(spec) != "measured":
             return ()
+        blocks = self._problem.polytope.blocks
         alone = {
             number: LensAlone(lens.name, h0)
             for number, lens in enumerate(spec.lenses)

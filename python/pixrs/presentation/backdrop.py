@@ -1,11 +1,12 @@
 """The user's picture of one of an ensemble's lenses."""
 
+import os
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from pixrs.formats.picture import Picture
+from pixrs.formats.picture import Picture, read_picture
 from pixrs.model.model_set import ModelSet
 from pixrs.support.errors import SpecError
 from pixrs.support.text import listing, shown
@@ -19,7 +20,11 @@ class Backdrop:
 
     @classmethod
     def of(
-        cls, ensemble: ModelSet, picture: Picture, lens: str | None, stretch: str | None = None
+        cls,
+        ensemble: ModelSet,
+        picture: Picture | str | os.PathLike[str],
+        lens: str | None,
+        stretch: str | None = None,
     ) -> Self:
         """Raises now what drawing on the picture would raise later."""
         names = ensemble.spec.lens_names
@@ -28,6 +33,7 @@ class Backdrop:
         if lens is not None and lens not in names:
             raise SpecError(f"no lens is called {shown(lens)}; there are {listing(names)}")
         spec = ensemble.spec.lenses[names.index(lens) if lens else 0]
+        picture = picture if isinstance(picture, Picture) else read_picture(picture)
         picture.sampled(np.zeros((1, 1)), np.zeros((1, 1)), spec.sky_center).shades(stretch)
         return cls(picture, spec.name, stretch)
 

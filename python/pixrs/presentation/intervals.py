@@ -31,7 +31,7 @@ def with_errors(found: Estimate | Interval) -> str:
     return f"{median} ± {_rounded((plus + minus) / 2, _decimals(max(plus, minus)))}"
 
 
-def median_and_range(estimate: Estimate) -> tuple[str, str]:
+def median_and_range(estimate: Estimate | Interval) -> tuple[str, str]:
     """The median, and `low to high`."""
     decimals = _decimals((estimate.q84 - estimate.q16) / 2)
     low, high = _rounded(estimate.q16, decimals), _rounded(estimate.q84, decimals)

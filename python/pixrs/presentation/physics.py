@@ -1,7 +1,7 @@
 """The tables of H0, of lenses and of images that every report leads with."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from pixrs.analysis.agreement import own_h0
 from pixrs.analysis.headline import LensFigures, image_figures
@@ -13,6 +13,8 @@ from pixrs.model.model_set import ModelSet
 from pixrs.presentation.intervals import with_errors
 from pixrs.presentation.sections import Rows
 from pixrs.support.wording import figure
+
+_MOST_IMAGES = 24
 
 
 def hubble_rows(result: Result) -> Rows:
@@ -44,17 +46,30 @@ def lens_rows(ensemble: ModelSet, *, wide: bool = False) -> Rows:
     return Rows(list(columns), list(zip(*columns.values(), strict=True)))
 
 
-def image_rows(lens: LensSet, sources: Iterable[int]) -> Rows:
+def image_rows(lens: LensSet, sources: Sequence[int], *, wide: bool = False) -> Rows:
     """A row for each image of these sources."""
     images = [image for source in sources for image in image_figures(lens, source)]
     names = [image.name for image in images]
     if len(set(names)) < len(names):
-        names = [f"{image.source}.{image.name}" for image in images]
+        listed = (lens.spec.sources[source] for source in sources)
+        names = [source.label(name) for source in listed for name in source.image_names]
     rows = [
         [name, i.parity, *map(with_errors, (i.magnification, i.flux_ratio, i.delay))]
         for name, i in zip(names, images, strict=True)
     ]
-    return Rows(["image", "parity", "magnification", "flux ratio", "delay (days)"], rows, left=2)
+    headers = ["image", "parity", "magnification", "flux ratio", "delay (days)"]
+    if wide:
+        headers[2:2] = "x (″)", "y (″)"
+        places = (at for source in sources for at in lens.spec.sources[source].positions)
+        for row, at in zip(rows, places, strict=True):
+            row[2:2] = (f"{arcsec:z.3f}" for arcsec in at)
+    return Rows(headers, rows, left=2)
+
+
+def shown_sources(lens: LensSet) -> range:
+    """All of them, or none if their images would not fit on a screen."""
+    images = sum(len(source.images) for source in lens.spec.sources)
+    return range(len(lens.spec.sources) if images <= _MOST_IMAGES else 0)
 
 
 def _estimate_row(name: str, estimate: Estimate, peak: float) -> list[str]:

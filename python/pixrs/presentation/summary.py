@@ -15,14 +15,13 @@ from pixrs.model.galaxy_findings import Interval
 from pixrs.model.lens_set import LensSet
 from pixrs.model.model_set import ModelSet
 from pixrs.presentation.histogram import h0_histogram
-from pixrs.presentation.physics import hubble_rows, image_rows, lens_rows
+from pixrs.presentation.physics import hubble_rows, image_rows, lens_rows, shown_sources
 from pixrs.presentation.sections import own_sections, supplements
 from pixrs.presentation.terminal import console, labelled, laid_out, print_sections, remarks
 from pixrs.specification.samplers import SAMPLERS
 from pixrs.support.wording import counted, printable, time_span
 
 _FEWEST_FOR_HISTOGRAM = 20
-_MOST_IMAGES = 24
 _SOUND_RESIDUAL = 1e-6
 
 
@@ -123,8 +122,8 @@ def _hubble(ensemble: ModelSet, result: Result) -> Iterator[RenderableType]:
 def _lenses(ensemble: ModelSet) -> Iterator[RenderableType]:
     yield laid_out(lens_rows(ensemble))
     lens, *others = ensemble.lenses
-    if not others and sum(len(source.images) for source in lens.spec.sources) <= _MOST_IMAGES:
-        yield laid_out(image_rows(lens, range(len(lens.spec.sources))))
+    if not others and (sources := shown_sources(lens)):
+        yield laid_out(image_rows(lens, sources))
 
 
 def _solver(ensemble: ModelSet, result: Result) -> list[tuple[str, str]]:

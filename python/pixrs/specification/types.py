@@ -400,6 +400,11 @@ class Spec(Node):
             changes = {"defaults": self.defaults.replace(stated=["sampler"])} | changes
         return super().replace(**changes)
 
+    def _repr_html_(self) -> str:
+        from pixrs.specification.spec_html import spec_html
+
+        return spec_html(self.to_dict())
+
     @property
     def is_posterior(self) -> bool:
         """Whether errors are standard deviations, rather than the walls of a polytope."""

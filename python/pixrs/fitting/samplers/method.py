@@ -21,3 +21,6 @@ class Method(Protocol):
 
     def start(self, problem: Problem, threads: int | None, *, explain: bool = True) -> Started:
         """Raises `InfeasibleError` if no model fits: with `explain`, one that says why."""
+
+    def finished(self, problem: Problem, threads: int | None, run: Run) -> Run:
+        """The record of a run that has all its models, with whatever is found only then."""

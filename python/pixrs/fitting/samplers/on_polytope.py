@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pixrs.constraints.allowed import allowed_times
 from pixrs.constraints.assembly import assemble_lens
@@ -29,20 +29,23 @@ class PolytopeMethod:
     kind: type[PolytopeSampler]
 
     def start(self, problem: Problem, threads: int | None, *, explain: bool = True) -> Started:
-        trials = TrialRuns(self.kind, problem, threads)
         if explain:
             allowed = require_feasible(problem, threads)
-            trials.require_some_h0(allowed)
+            TrialRuns(self.kind, problem, threads).require_some_h0(allowed)
         elif found := allowed_times(problem.polytope, threads):
             allowed = found
         else:
             raise EmptyPolytope(None)
-        alone = trials.lenses_alone() if explain else ()
         try:
             sampler = self.kind(problem.polytope, problem.spec.seed, threads)
         except UnboundedPolytope as error:
             raise (unbounded_error(problem, error) if explain else error) from None
-        return Started(sampler, Run(hubble_range=allowed, alone=alone))
+        return Started(sampler, Run(hubble_range=allowed))
+
+    def finished(self, problem: Problem, threads: int | None, run: Run) -> Run:
+        return replace(
+            run, alone=run.alone or TrialRuns(self.kind, problem, threads).lenses_alone()
+        )
 
     def working_memory(self, spec: ResolvedSpec, threads: int) -> int:
         # One lens stands for all that are like it, so that a thousand are judged at once.

@@ -29,6 +29,9 @@ class PosteriorMethod:
         posterior = posterior_of(problem.spec)(problem.spec, threads)
         return Started(Independent(posterior, threads), posterior.run)
 
+    def finished(self, problem: Problem, threads: int | None, run: Run) -> Run:
+        return run
+
 
 def posterior_of(spec: ResolvedSpec) -> type[Posterior]:
     module = import_module(f"pixrs.posterior.{spec.preset}.sampler")

@@ -46,7 +46,12 @@ def mass_map(lens: OneLens, ax: Axes | None = None, *, model: int | None = None)
     ax = sky.sky_axes(ax, lens.spec, field_of_view(lens.spec))
     shown = _pixels(ax, lens, kappa.clip(scale.vmin), MASS_COLOURS, scale)
     lines = _log_contours(ax, lens, kappa.clip(scale.vmin), shown.get_clim()[1])
-    bar = sky.colour_bar(ax, shown, KAPPA_LABEL, _beyond(kappa, scale))
+    bar = sky.colour_bar(
+        ax,
+        shown,
+        KAPPA_LABEL + ", without the members" * bool(lens.spec.members),
+        _beyond(kappa, scale),
+    )
     plain_log_ticks(bar.ax.yaxis, *shown.get_clim())
     sky.legend(ax, sky.mark_images(ax, lens) + lines)
     sky.set_title(ax, lens, model)

@@ -153,7 +153,7 @@ def name_images(ax: Axes, sources: Sequence[ResolvedSource], gap: float = 2.5) -
     """Unless they are too many to read. `gap` is the radius of their marks, in points."""
     names = [name for each in sources for name in each.image_names]
     if len(set(names)) < len(names):
-        names = [f"{each.name}.{name}" for each in sources for name in each.image_names]
+        names = [each.label(name) for each in sources for name in each.image_names]
     if len(names) <= _MOST_NAMED:
         _name_points(ax, names, np.concatenate([each.positions for each in sources]), gap)
 

@@ -4,12 +4,14 @@ import numpy as np
 from scipy import ndimage
 
 from pixrs.analysis.lattice import Field, Lattice, zero_contours
+from pixrs.analysis.misfits import is_galaxy
 from pixrs.model.lens_set import LensSet
 from pixrs.support.arrays import Floats
 
 _ACROSS = 240
 # In pixels:
 _BLUR = 0.45
+_CENTRE = 2.0
 _CUSP = (1.5, 3.0)  # The blur sets in between these radii, since it would flatten the centre.
 
 
@@ -23,7 +25,8 @@ class SmoothModel:
         xx, xy, yy = hessian / self._factor
         self.inverse_magnification: Floats = (1 - xx) * (1 - yy) - xy**2
         self._places = zero_contours(self.inverse_magnification)
-        self.curves = [self.lattice.arcsec(places) for places in self._places]
+        curves = map(self.lattice.arcsec, self._places)
+        self.curves = [curve for curve in curves if not self._is_unresolved(curve)]
 
     def caustics(self) -> list[Floats]:
         beta = self.lattice.points - self._field("deflection") / self._factor
@@ -31,6 +34,11 @@ class SmoothModel:
             np.column_stack([ndimage.map_coordinates(b, at.T[::-1], order=1) for b in beta])
             for at in self._places
         ]
+
+    def _is_unresolved(self, curve: Floats) -> bool:
+        """A galaxy's cusp has a curve as small as its pixels, which would hide the caustic."""
+        reach = np.hypot(*(curve - self.lattice.center).T).max() / self._model.pixel_size
+        return bool(reach < _CENTRE and is_galaxy(self._model) and len(self._places) > 1)
 
     def _field(self, name: Field) -> Floats:
         lattice, model = self.lattice, self._model

@@ -10,11 +10,11 @@ for (const viewer of document.querySelectorAll(".viewer")) {
   const shades = bytes(data.shades);
   const [slider, choice, canvas] = [part("input"), part("select"), part("canvas")];
   const cells = viewer.querySelectorAll(".facts td:last-child");
-  const count = data.numbers.length;
+  const count = data.labels.length;
 
   function show() {
     const model = slider.valueAsNumber;
-    part("output").textContent = `model ${data.numbers[model]}`;
+    part("output").textContent = data.labels[model];
 
     const area = canvas.width * canvas.height;
     const own = shades.subarray(model * area, (model + 1) * area);

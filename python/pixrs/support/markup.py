@@ -5,7 +5,6 @@ import html
 import re
 from collections.abc import Iterable, Sequence
 
-from pixrs.presentation.sections import Facts, Part, Rows, Section
 from pixrs.support.wording import printable
 
 _CELL = "padding:.15em .6em;text-align:"  # Inline, since a notebook has no style sheet of ours.
@@ -41,23 +40,15 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 
     def line(kind: str, cells: Sequence[str]) -> Markup:
         sides = ("left" if number < left else "right" for number in range(len(cells)))
         pairs = zip(cells, sides, strict=True)
-        return tag("tr", *(tag(kind, cell, style=_CELL + side) for cell, side in pairs))
+        return tag("tr", *(tag(kind, words, style=_CELL + side) for words, side in pairs))
 
     head = [tag("thead", line("th", headers))] if headers else []
     return tag("table", *head, tag("tbody", *(line("td", row) for row in rows)))
 
 
-def laid_out(section: Section) -> Markup:
-    return join(tag("h3", section.title) if section.title else "", *map(_part, section.parts))
-
-
-def _part(part: Part) -> Markup:
-    if isinstance(part, Rows):
-        return tag("div", table(part.headers, part.rows, left=part.left), class_="tables")
-    if isinstance(part, Facts):
-        rows = ([label, prose(sentence)] for label, sentence in part.entries)
-        return tag("div", table([], rows, left=2), class_="tables wordy")
-    return tag("p", prose(part))
+def cell(*children: Markup) -> Markup:
+    """A notebook's output. The classes keep MathJax from typesetting a name with dollar signs."""
+    return tag("div", *children, class_="tex2jax_ignore mathjax_ignore")
 
 
 def picture(content: bytes, media: str, description: str, **attributes: object) -> Markup:
