@@ -1,6 +1,7 @@
 """The uniform sampler's stream depends on the polytope and the seed alone."""
 
 import pickle
+import struct
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,9 +11,11 @@ import pytest
 from helpers.checker import assert_models_fit
 from helpers.lenses import double, quad, spec_of
 from pixrs.fitting.preparing import prepare
+from pixrs.solver.linprog import linprog_polytope
 from pixrs.solver.uniform import Uniform
 
 TOTAL = 83
+LONG = 600  # Enough for every strand to have a second turn.
 
 
 @pytest.fixture(scope="module")
@@ -67,16 +70,48 @@ def test_open_tasks_of_any_size_on_a_pickled_engine(polytope, expected):
         if sampler.made < TOTAL:
             spare.restore(sampler.state())
             assert np.array_equal(run(spare, sampler.made + 1), expected[[sampler.made]])
-    assert most_open == sampler.chains
+    assert most_open == 16
 
 
-def test_no_chain_runs_far_ahead_of_the_samples_that_are_returned(polytope):
-    sampler, tasks = Uniform(polytope, 5, 1), deque()
-    while sampler.made < 400:
-        while task := sampler.next_task(10_000, 5 if tasks and tasks[-1][0].first % 8 else 1):
-            assert task[0].first < sampler.made + 8 * 6
+@pytest.fixture(scope="module")
+def triangle():
+    return linprog_polytope([[1, 1]], [1])
+
+
+def test_no_strand_runs_far_ahead_of_the_samples_that_are_returned(triangle):
+    sampler, tasks, batches, most_open = Uniform(triangle, 5, 1), deque(), [], 0
+    while sampler.made < 4000:
+        while task := sampler.next_task(100_000, 5 if tasks and tasks[-1][0].numbers[0] % 8 else 1):
+            assert task[0].numbers[0] < sampler.made + 64 * 13
             tasks.append(task)
-        sampler.accept(sampler.engine.run(tasks.popleft(), 1))
+        most_open = max(most_open, len(tasks))
+        batches.append(sampler.accept(sampler.engine.run(tasks.popleft(), 1)))
+    assert most_open == 64
+    assert np.array_equal(np.vstack(batches), run(Uniform(triangle, 5, 1), sampler.made))
+
+
+@pytest.mark.parametrize(("cores", "legs"), [(2, 8), (20, 24), (64, 64), (200, 64)])
+def test_every_core_gets_a_strand_and_the_samples_are_the_same(triangle, monkeypatch, cores, legs):
+    known = run(Uniform(triangle, 5, 1), LONG)
+    monkeypatch.setattr(pixrs._core, "cores", lambda: cores)
+    assert len(Uniform(triangle, 5).next_task(LONG, 1)) == legs
+    assert np.array_equal(run(Uniform(triangle, 5), LONG), known)
+    assert len(np.unique(known[:, 0])) == LONG
+
+
+@pytest.mark.parametrize("pause", [63, 64, 65, 511, 530])
+def test_a_pause_between_or_within_turns_changes_nothing(triangle, pause):
+    first, second = Uniform(triangle, 5, 1), Uniform(triangle, 5, 1)
+    run(first, pause)
+    second.restore(first.state())
+    assert np.array_equal(run(second, LONG), run(Uniform(triangle, 5, 1), LONG)[pause:])
+
+
+def test_a_state_with_one_point_for_each_chain_is_gone_on_from(triangle):
+    points = np.linspace(0.1, 0.4, 16).reshape(8, 2)
+    sampler = Uniform(triangle, 5, 1)
+    sampler.restore(struct.pack("<QQdd", 5, 512, 0, 0) + points.tobytes())
+    assert np.array_equal([leg.start for leg in sampler.next_task(LONG, 8)], points)
 
 
 def test_a_foreign_state_is_refused(polytope):

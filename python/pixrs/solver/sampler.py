@@ -81,7 +81,7 @@ class Sampler(ABC):
 
     @abstractmethod
     def state(self) -> bytes:
-        """All that is needed to go on after the samples made so far. Its size does not grow."""
+        """All that is needed to go on after the samples made so far. Its size is bounded."""
 
     @abstractmethod
     def restore(self, state: bytes) -> None:

@@ -1,4 +1,8 @@
-"""The uniform sampler: several chains of a billiard walk (Gryazina & Polyak 2014)."""
+"""The uniform sampler: several chains of a billiard walk (Gryazina & Polyak 2014).
+
+No core can help another with a walk, so each chain is spun from several strands. They start from
+points that the chain passed in its pilot run, and take turns to give it `_TURN` samples.
+"""
 
 import struct
 from collections import deque
@@ -14,21 +18,22 @@ from pixrs.solver.sampler import PolytopeSampler, Residual
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import NumericalError, SpecError
 
-# A state is the seed, the number of samples made and the residual, and then each chain's point.
+# A state is the seed, the number of samples made and the residual, and then the latest point of
+# each strand that has begun. A file from before there were strands has one point for each chain.
 _HEADER = struct.Struct("<QQdd")
 _NUMBER = np.dtype("<f8")
+_TURN = 8
 
 
 class Leg(NamedTuple):
-    """A stretch of one chain: `samples` of them from number `first`, which follows `start`."""
+    """A stretch of one strand: the samples with these numbers, which follow `start`."""
 
-    first: int
-    samples: int
+    numbers: list[int]
     start: Floats
 
 
 class Flights:
-    """Carries chains on. A task is some legs. Its pickle holds the results of the pilot run."""
+    """Carries strands on. A task is some legs. Its pickle holds the results of the pilot run."""
 
     def __init__(self, polytope: Polytope, walk: _core.Walk) -> None:
         self._polytope = polytope
@@ -53,7 +58,7 @@ class Uniform(PolytopeSampler):
         self._seed = seed
         walk = _core.Walk(to_native(polytope), seed, thread_count(threads))
         self.engine = Flights(polytope, walk)
-        self.chains = len(walk.starts)
+        self.chains, self._strands = walk.chains, len(walk.starts)
         self._concurrent = False
         self._go_on_from(0, walk.starts, Residual(0.0, 0.0))
 
@@ -65,9 +70,9 @@ class Uniform(PolytopeSampler):
     def _go_on_from(self, made: int, latest: Floats, residual: Residual) -> None:
         self._made = made
         self._latest = latest
-        """The last sample of each chain that has been returned."""
-        self._ahead = [latest[:0]] * self.chains
-        """The samples of each chain that wait for those of the others."""
+        """The last sample of each strand that has been returned."""
+        self._ahead = [latest[:0]] * self._strands
+        """The samples of each strand that wait for those of the others."""
         self._open: deque[tuple[Leg, ...]] = deque()
         self._residual = residual
 
@@ -80,42 +85,70 @@ class Uniform(PolytopeSampler):
         return self._residual
 
     def next_task(self, total: int, size: int) -> tuple[Leg, ...] | None:
-        # A caller that runs tasks side by side gets the chains apart, as no chain can be split.
+        threads, strands = thread_count(self.threads), range(self._strands)
         self._concurrent |= bool(self._open)
-        busy = {leg.first % self.chains for task in self._open for leg in task}
-        firsts = sorted(map(self._first_missing, range(self.chains)))
-        width = min(thread_count(self.threads), self.chains) if self._concurrent else self.chains
-        each = -(-size // width)
-        # A chain that is a whole leg ahead waits, as its samples cannot be returned or saved.
-        horizon = min(total, firsts[0] + self.chains * (each + 1))
-        firsts = [first for first in firsts if first < horizon and first % self.chains not in busy]
-        if not firsts:
-            return None
-        self._open.append(tuple(self._leg(first, each, total) for first in firsts[:width]))
-        return self._open[-1]
+        if self._concurrent:
+            # A caller that runs tasks side by side gets the strands apart.
+            busy = {self._strand(leg.numbers[0]) for task in self._open for leg in task}
+            firsts = sorted(map(self._first_missing, strands))
+            each = -(-size // min(threads, self._strands))
+            # A strand that is a whole leg ahead waits, as its samples cannot be returned or saved.
+            horizon = min(total, firsts[0] + self._strands * (each + _TURN))
+            free = [self._strand(first) for first in firsts if first < horizon]
+            free = [strand for strand in free if strand not in busy][:threads]
+            task = tuple(self._leg(strand, total, each) for strand in free)
+        else:
+            # Enough to give every thread a strand.
+            groups = -(-min(threads, self._strands) // self.chains)
+            end = self._made + size + -size % (self.chains * (_TURN * groups if groups > 1 else 1))
+            legs = (self._leg(strand, min(end, total)) for strand in strands)
+            task = tuple(leg for leg in legs if leg.numbers)
+        if task:
+            self._open.append(task)
+        return task or None
 
-    def _first_missing(self, chain: int) -> int:
-        unreturned = self._made + (chain - self._made) % self.chains
-        return unreturned + self.chains * len(self._ahead[chain])
+    def _strand(self, number: int) -> int:
+        place, chain = divmod(number, self.chains)
+        return (place // _TURN * self.chains + chain) % self._strands
 
-    def _leg(self, first: int, most: int, total: int) -> Leg:
-        chain = first % self.chains
-        start = self._ahead[chain][-1] if len(self._ahead[chain]) else self._latest[chain]
-        return Leg(first, min(most, len(range(first, total, self.chains))), start.copy())
+    def _number(self, strand: int, rank: int) -> int:
+        """Which sample of the run is a strand's own sample `rank`."""
+        (group, chain), (turns, rest) = divmod(strand, self.chains), divmod(rank, _TURN)
+        return turns * _TURN * self._strands + (group * _TURN + rest) * self.chains + chain
+
+    def _rank(self, strand: int, number: int) -> int:
+        """How many of a strand's samples come before a sample of the run."""
+        turns, rest = divmod(number, _TURN * self._strands)
+        begun = -((self._number(strand, 0) - rest) // self.chains)
+        return turns * _TURN + min(max(begun, 0), _TURN)
+
+    def _found(self, strand: int) -> int:
+        return self._rank(strand, self._made) + len(self._ahead[strand])
+
+    def _first_missing(self, strand: int) -> int:
+        return self._number(strand, self._found(strand))
+
+    def _numbers(self, strand: int, ranks: range) -> list[int]:
+        return [self._number(strand, rank) for rank in ranks]
+
+    def _leg(self, strand: int, end: int, most: int | None = None) -> Leg:
+        ranks = range(self._found(strand), self._rank(strand, end))[:most]
+        start = self._ahead[strand][-1] if len(self._ahead[strand]) else self._latest[strand]
+        return Leg(self._numbers(strand, ranks), start.copy())
 
     def accept(self, result: Floats) -> Floats:
         for leg in self._open.popleft():
-            chain = leg.first % self.chains
-            self._ahead[chain] = np.concatenate([self._ahead[chain], result[: leg.samples]])
-            result = result[leg.samples :]
+            strand, count = self._strand(leg.numbers[0]), len(leg.numbers)
+            self._ahead[strand] = np.concatenate([self._ahead[strand], result[:count]])
+            result = result[count:]
 
-        complete = min(map(self._first_missing, range(self.chains)))
+        complete = min(map(self._first_missing, range(self._strands)))
         batch = np.empty((complete - self._made, self._latest.shape[1]))
-        for chain, ahead in enumerate(self._ahead):
-            places = batch[(chain - self._made) % self.chains :: self.chains]
-            places[:], self._ahead[chain] = ahead[: len(places)], ahead[len(places) :]
-            if len(places):
-                self._latest[chain] = places[-1]
+        for strand, ahead in enumerate(self._ahead):
+            if ranks := range(self._rank(strand, self._made), self._rank(strand, complete)):
+                batch[np.subtract(self._numbers(strand, ranks), self._made)] = ahead[: len(ranks)]
+                self._latest[strand] = ahead[len(ranks) - 1]
+                self._ahead[strand] = ahead[len(ranks) :]
         self._made = complete
         equality, inequality = self.engine.walk.residual(batch)
         self._residual = Residual(
@@ -126,15 +159,20 @@ class Uniform(PolytopeSampler):
     def state(self) -> bytes:
         residual = self._residual
         header = _HEADER.pack(self._seed, self._made, residual.equality, residual.inequality)
-        return header + self._latest.astype(_NUMBER).tobytes()
+        begun = self.chains * (1 + self._made // (_TURN * self.chains))
+        return header + self._latest[:begun].astype(_NUMBER).tobytes()
 
     def restore(self, state: bytes) -> None:
         foreign = SpecError("the saved state of the sampler does not belong to this problem")
-        if len(state) != len(self.state()) or _HEADER.unpack_from(state)[0] != self._seed:
+        latest = self.engine.walk.starts
+        groups, spare = divmod(len(state) - _HEADER.size, latest[: self.chains].nbytes)
+        if spare or not 0 < groups * self.chains <= self._strands:
             raise foreign
-        _, made, *residual = _HEADER.unpack_from(state)
-        latest = np.frombuffer(state, _NUMBER, offset=_HEADER.size).reshape(self.chains, -1)
-        latest = latest.astype(float)
+        seed, made, *residual = _HEADER.unpack_from(state)
+        if seed != self._seed:
+            raise foreign
+        points = np.frombuffer(state, _NUMBER, offset=_HEADER.size)
+        latest[: groups * self.chains] = points.reshape(-1, latest.shape[1])
         try:
             self.engine.walk.residual(latest)
         except NumericalError:

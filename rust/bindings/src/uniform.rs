@@ -36,6 +36,11 @@ impl Walk {
     }
 
     #[getter]
+    fn chains(&self) -> usize {
+        pixrs_uniform::CHAINS
+    }
+
+    #[getter]
     fn thinning(&self) -> usize {
         self.0.thinning()
     }
@@ -48,11 +53,11 @@ impl Walk {
     fn samples<'py>(
         &self,
         py: Python<'py>,
-        legs: Vec<(u64, usize, PyReadonlyArray1<f64>)>,
+        legs: Vec<(Vec<u64>, PyReadonlyArray1<f64>)>,
         threads: usize,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let legs: Vec<_> = (legs.into_iter())
-            .map(|(first, count, from)| Leg { first, count, from: from.as_array().to_vec() })
+            .map(|(numbers, from)| Leg { numbers, from: from.as_array().to_vec() })
             .collect();
         Ok(run(py, threads, |stop| self.0.samples(&legs, stop))?.into_pyarray(py))
     }

@@ -25,7 +25,8 @@ const FEWEST_TAKEN: f64 = 0.25;
 
 #[derive(Serialize, Deserialize)]
 pub struct Pilot {
-    /// Where each chain has got to, one to a row.
+    /// Where each chain has got to, one to a row, and then where each was `LAGS` records before
+    /// that, and so on through the last round.
     pub starts: Array2<f64>,
     /// Flights from one sample to the next.
     pub thinning: usize,
@@ -53,12 +54,16 @@ impl Pilot {
                 .map(|(ball, stream)| track(ball, stream, spacing, stop))
                 .collect::<Result<_>>()?;
             burn_in += (DROPPED + RECORDS) * spacing;
-            let shape = (CHAINS, RECORDS, tracks[0].len() / RECORDS);
-            let records = Array3::from_shape_vec(shape, tracks.concat()).expect("equal tracks");
+            let numbers: Vec<f64> = tracks.iter().flatten().flatten().flatten().copied().collect();
+            let shape = (CHAINS, RECORDS, numbers.len() / (CHAINS * RECORDS));
+            let records = Array3::from_shape_vec(shape, numbers).expect("equal tracks");
             if let Some(lag) = (1..=LAGS).find(|&lag| forgets(&records, lag)) {
-                let ends = chains.iter().flat_map(|(ball, _)| polytope.join(&ball.position()));
-                let starts = Array2::from_shape_vec((CHAINS, polytope.size()), ends.collect());
-                let starts = starts.expect("a point for each chain");
+                let kept = (0..RECORDS).rev().step_by(LAGS);
+                let kept = kept.flat_map(|record| tracks.iter().map(move |track| &track[record]));
+                let starts = kept.flat_map(|point| polytope.join(point)).collect();
+                let starts =
+                    Array2::from_shape_vec((CHAINS * RECORDS / LAGS, polytope.size()), starts);
+                let starts = starts.expect("each is a point");
                 // One record more, as so short a run can pass by luck.
                 return Ok(Self { starts, thinning: (lag + 1) * spacing, burn_in });
             }
@@ -104,12 +109,12 @@ fn finite_or_zero(length: f64) -> f64 {
 }
 
 /// One chain's records for a round: scaled points, each of which ends with the shared unknown.
-fn track(ball: &mut Ball, stream: &mut Stream, spacing: usize, stop: &Stop) -> Result<Vec<f64>> {
+fn track(ball: &mut Ball, stream: &mut Stream, spacing: usize, stop: &Stop) -> Result<Vec<Parts>> {
     let mut points = Vec::new();
     let mut taken = ball.fly(DROPPED * spacing, stream, stop)?;
     for _ in 0..RECORDS {
         taken += ball.fly(spacing, stream, stop)?;
-        points.extend(ball.position().concat());
+        points.push(ball.position().into_iter().map(Vec::from).collect());
     }
     let share = taken as f64 / ((DROPPED + RECORDS) * spacing) as f64;
     if share < FEWEST_TAKEN { Err(TOO_THIN) } else { Ok(points) }

@@ -1,6 +1,5 @@
 //! A polytope made ready for sampling.
 
-use crate::CHAINS;
 use crate::billiard::Ball;
 use crate::frame::Frame;
 use crate::pilot::Pilot;
@@ -19,11 +18,11 @@ pub struct Walk {
     pilot: Pilot,
 }
 
-/// A stretch of one chain: samples `first`, `first + CHAINS` and so on.
+/// Samples that follow one another.
 pub struct Leg {
-    pub first: u64,
-    pub count: usize,
-    /// The chain's sample before these, or else its row of [`Walk::starts`].
+    /// The number of each, which decides its random numbers.
+    pub numbers: Vec<u64>,
+    /// The sample before these, or else a row of [`Walk::starts`].
     pub from: Vec<f64>,
 }
 
@@ -51,7 +50,7 @@ impl Walk {
         Ok(Self { polytope: polytope.clone(), seed, tables, pilot })
     }
 
-    /// Where each chain is before its first sample, one to a row.
+    /// Burnt-in points that are nearly independent, one to a row.
     pub fn starts(&self) -> ArrayView2<'_, f64> {
         self.pilot.starts.view()
     }
@@ -61,7 +60,7 @@ impl Walk {
         self.pilot.thinning
     }
 
-    /// The number of flights that each chain made to reach its start.
+    /// The number of flights that each chain made to reach its last start.
     pub fn burn_in(&self) -> usize {
         self.pilot.burn_in
     }
@@ -70,7 +69,7 @@ impl Walk {
     pub fn samples(&self, legs: &[Leg], stop: &Stop) -> Result<Array2<f64>> {
         let tracks: Vec<_> =
             legs.par_iter().map(|leg| self.track(leg, stop)).collect::<Result<_>>()?;
-        let shape = (legs.iter().map(|leg| leg.count).sum(), self.starts().ncols());
+        let shape = (legs.iter().map(|leg| leg.numbers.len()).sum(), self.starts().ncols());
         Ok(Array2::from_shape_vec(shape, tracks.concat()).expect("a point for each sample"))
     }
 
@@ -80,7 +79,7 @@ impl Walk {
             return Err(Error::Malformed("a chain's point does not belong to this polytope"));
         }
         let mut points = leg.from.clone();
-        for index in (leg.first..).step_by(CHAINS).take(leg.count) {
+        for &index in &leg.numbers {
             // A new ball each time, so that a sample is all that its chain remembers.
             let latest = self.polytope.split(&points[points.len() - size..]);
             let mut ball = Ball::new(&self.tables, latest);
