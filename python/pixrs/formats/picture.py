@@ -106,21 +106,25 @@ class Picture:
         values = self.values[(row * inside).astype(int), (column * inside).astype(int)]
         return Picture(self.name, np.where(inside.T, values.T, blank).T)
 
-    def shades(self, stretch: str | None = None) -> NDArray[np.uint8]:
+    def shades(self, stretch: str | None = None, cuts: Pair | None = None) -> NDArray[np.uint8]:
         """`values` from 0 to 255. By default 8-bit ones stay as they are, and others get asinh."""
         if stretch is not None and stretch not in STRETCHES:
             raise SpecError(f"there is no stretch {shown(stretch)}; choose from {[*STRETCHES]}")
-        if self.values.dtype == np.uint8:
-            low, high = 0.0, 255.0
-            stretch = stretch or "linear"
-        else:
-            low, high = self._cuts()
+        low, high = cuts or self.cuts
         with np.errstate(invalid="ignore", over="ignore"):
             level = (self.values.astype(np.float32) - low) / (high - low)
-        curve = STRETCHES[stretch or "asinh"](np.nan_to_num(level).clip(0, 1))
+        curve = STRETCHES[stretch or self.usual_stretch](np.nan_to_num(level).clip(0, 1))
         return np.asarray(np.rint(255 * curve), dtype=np.uint8)
 
-    def _cuts(self) -> Pair:
+    @property
+    def usual_stretch(self) -> str:
+        return "linear" if self.values.dtype == np.uint8 else "asinh"
+
+    @cached_property
+    def cuts(self) -> Pair:
+        """The values that are black and white by default."""
+        if self.values.dtype == np.uint8:
+            return 0.0, 255.0
         step = math.ceil(math.sqrt(self.values.size / _MOST_TO_SORT))
         some = np.asarray(self.values[::step, ::step], dtype=float)
         some = some[np.isfinite(some)]

@@ -13,6 +13,7 @@ from pixrs.specification.resolved import ResolvedLens, ResolvedStellarMap
 from pixrs.specification.types import StellarMap
 from pixrs.specification.values import GRID, check_grid
 from pixrs.support.arrays import Floats
+from pixrs.support.confinement import check_allowed
 from pixrs.support.text import printable
 
 _SAMPLES = 16  # across a lens pixel, when a turned map has to be cut into points
@@ -82,6 +83,7 @@ def _resample(mass: Floats, steps: Floats, center: tuple[float, float], pixrad: 
 def _read(stars: StellarMap, lens: ResolvedLens) -> _Picture:
     path = Path(stars.file or "")
     try:
+        check_allowed(path)
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             is_numpy = file.read(6) == b"\x93NUMPY"
