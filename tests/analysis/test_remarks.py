@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pixrs
 import pytest
-from helpers.lenses import DATA, double, example, fit_of, quad, spec_of, symptom
+from helpers.lenses import DATA, double, example, fit_of, quad, spec_of, wrong_signs
 from pixrs.api.ensemble import Ensemble
 from pixrs.presentation.summary import summary_json
 
@@ -36,7 +36,7 @@ def test_an_h0_of_zero_is_no_fit(cli, tmp_path):
     assert (status, list(tmp_path.iterdir())) == (3, [])
     assert "suggest the order 2, 1" in error
     with pytest.raises(pixrs.InfeasibleError, match="Reversing the sign of every delay fits"):
-        pixrs.fit(symptom("cosmograil-sign.txt"))
+        pixrs.fit(wrong_signs())
 
 
 def test_a_delay_in_years_gives_an_absurdly_short_hubble_time():

@@ -51,7 +51,7 @@ def test_format_1_opens_whole():
 
 def test_a_newer_format_is_refused(tmp_path):
     with pytest.raises(pixrs.SpecError, match="newer pixrs"):
-        pixrs.load(rewritten(tmp_path, format_version=2, models=None))
+        pixrs.load(rewritten(tmp_path, format_version=3, models=None))
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ def test_comment_marks_in_names_are_kept(read):
         (CLEAN.replace("13.3", "[13,3, 14,5]"), "with a point, not a comma"),
         (CLEAN.replace('"pixrad"', '"h0"'), "belongs at the top"),
         (CLEAN.replace("0.355", "true"), "must be a number"),
-        (CLEAN.replace("{", '{"resolved": 2,', 1), "upgrade"),
+        (CLEAN.replace("{", '{"resolved": 3,', 1), "upgrade"),
     ],
     ids=lambda _: "",
 )
@@ -100,6 +100,7 @@ def test_version_1_keeps_its_meaning():
     spec = pixrs.read_spec(VERSION_1)
     assert resolve(spec) is spec
     written, kept = json.loads(format_spec(spec)), json.loads(VERSION_1.read_text())
+    assert (kept.pop("resolved"), written["resolved"]) == (1, 2)
 
     def holds(new, old):
         if isinstance(old, dict):

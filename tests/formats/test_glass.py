@@ -51,11 +51,13 @@ def test_the_sample_has_pixrs_units():
 
 
 def test_it_opens_wherever_a_lens_file_does(cli, tmp_path):
-    (tmp_path / "q.gls").write_text(HEAD + "shear()\nhires(1, 3)\nsteepness(0, None)\n" + QUAD)
+    settings = "include_prior('J3gradient')\nshear()\nhires(1, 3)\nsteepness(0, None)\n"
+    (tmp_path / "q.gls").write_text(HEAD + settings + QUAD)
     status, out, _ = cli("check", tmp_path / "q.gls")
     assert (status, "hires" in out) == (0, True)
     assert "hires" in cli("convert", tmp_path / "q.gls", "-o", "q.json")[1]
-    assert pixrs.read_spec("q.json").lenses == pixrs.read_spec(tmp_path / "q.gls").lenses
+    written, read = (resolve(pixrs.read_spec(name)) for name in ("q.json", "q.gls"))
+    assert written.lenses == read.lenses
     assert cli("convert", tmp_path / "q.gls", "-o", "q.json", "--preset", "galaxy")[0] == 0
     assert resolve(pixrs.read_spec("q.json")).preset == "galaxy"
 

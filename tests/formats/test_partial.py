@@ -78,8 +78,8 @@ def test_two_writers_never_mix_their_models(ensemble, tmp_path):
 
 def test_a_newer_format_is_refused(written):
     path, _ = written
-    path.write_bytes(SIGNATURE + (2).to_bytes(4, "little") + b"who knows")
-    with pytest.raises(pixrs.SpecError, match=r"format 2, from a newer pixrs"):
+    path.write_bytes(SIGNATURE + (3).to_bytes(4, "little") + b"who knows")
+    with pytest.raises(pixrs.SpecError, match=r"format 3, from a newer pixrs"):
         pixrs.load(path)
 
 

@@ -78,3 +78,23 @@ def symptom(name):
     z_lens, z_source = SYMPTOM_REDSHIFTS[name]
     spec = pixrs.read_table(DATA / "symptoms" / name, z_lens=z_lens, z_source=z_source)
     return spec.replace(preset="calibrated")
+
+
+def wrong_signs():
+    """HE 0435−1223 with every delay reversed. A table's reader would have mended that."""
+    keys = symptom("he0435.txt").to_dict()
+    (source,) = keys["lenses"][0]["sources"]
+    return spec_of(
+        keys["lenses"][0]
+        | {
+            "sources": [
+                {
+                    "z": source["z"],
+                    "order": "auto",
+                    "images": [{k: i[k] for k in ("name", "x", "y")} for i in source["images"]],
+                    "delays": [d | {"from": d["to"], "to": d["from"]} for d in source["delays"]],
+                }
+            ]
+        },
+        preset="calibrated",
+    )

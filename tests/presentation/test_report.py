@@ -11,7 +11,7 @@ from pixrs import __version__
 from pixrs.analysis.statistics import Estimate
 from pixrs.cli import main
 from pixrs.formats.specs import parse_spec
-from pixrs.presentation.intervals import median_and_range, plus_minus
+from pixrs.presentation.intervals import median_and_range, plus_minus, with_errors
 
 MARKUP = '</script><img src=x onerror="window.ran=1"><!-- $\\a$ &lt;\''
 IMAGE = "<i>B"
@@ -19,7 +19,7 @@ IMAGE = "<i>B"
 
 @pytest.fixture(scope="module")
 def fitted():
-    """Five sources in all, which makes the report a brief one."""
+    """Two lenses, one of which has four sources."""
     images = [{"name": "A", "x": 0.017, "y": 0.872}, {"name": IMAGE, "x": -0.206, "y": -0.291}]
     source = {"images": images, "delays": [{"from": "A", "to": IMAGE, "days": 49.5}]}
     lens = double(source, name=MARKUP, symmetric=False, note=MARKUP)
@@ -56,12 +56,12 @@ def test_the_page_loads_without_errors_and_fetches_nothing(page):
     urls = [sent["request"]["url"] for sent in page.seen("Network.requestWillBeSent")]
     assert [url for url in urls if not url.startswith("data:")] == [page.evaluate("location.href")]
     widths = each(page, "img", "e.naturalWidth")
-    assert len(widths) == 3 + 2 + 5
+    assert len(widths) == (5 + 3 * 3) + (5 + 3)  # for each lens, and for up to three of its sources
     assert min(widths) > 500
 
 
 def test_names_that_are_markup_stay_text(page, fitted):
-    assert each(page, "h2") == ["Result", MARKUP, "quad", "Input"]
+    assert each(page, "h2") == ["Result", MARKUP, "quad", "Diagnostics", "Input"]
     assert page.evaluate("window.ran") is None
     assert each(page, "i, u, img[src=x]") == []
     assert rows(page, "#lens-1")[f"A → {IMAGE}"] == ["49.5", "49.5", "–"]
@@ -72,22 +72,24 @@ def test_names_that_are_markup_stay_text(page, fitted):
 def test_warnings_and_diagnostics_are_shown(page, fitted):
     shown = [text.removeprefix("Warning. ") for text in each(page, ".warning")]
     assert shown == [warning.replace("`", "") for warning in fitted.warnings] != []
-    assert {"R-hat", "Lever error", "Worst residual"} <= set(rows(page, "#result"))
+    assert {"R-hat", "Lever error", "Worst residual"} <= set(rows(page, "#diagnostics"))
 
 
 def test_printed_intervals_are_percentiles_of_the_models(page, fitted):
     lens = fitted["quad"]
     for section, label, values in [
-        ("#result", "H₀ (km/s/Mpc)", fitted.h0),
+        ("#result", "H0 (km/s/Mpc)", fitted.h0),
         ("#lens-2 .overview", "Einstein radius (″)", lens.theta_E),
         ("#lens-2", "C → B", lens.delay("C", "B")),
-        ("#lens-2", "A2", lens.image_magnifications()[:, 2]),
     ]:
         cells = rows(page, section)[label]
         place = next(n for n, cell in enumerate(cells) if " to " in cell)
         printed = [cells[0 if section == "#result" else place - 1], *cells[place].split(" to ")]
         decimals = len(printed[0].partition(".")[2])
         assert printed == [f"{q:.{decimals}f}" for q in np.percentile(values, [50, 16, 84])]
+    assert rows(page, "#lens-2")["A2"][3] == with_errors(
+        Estimate.of(lens.image_magnifications()[:, 2])
+    )
 
 
 def test_the_viewer_steps_through_the_models(page, fitted):
@@ -132,13 +134,14 @@ def test_the_page_fits_a_phone(page):
 
 
 def test_jupyter_gets_tables_and_pictures_and_no_script(fitted):
-    for html, pictures in [(fitted._repr_html_(), 1), (fitted[MARKUP][0]._repr_html_(), 2)]:
+    for html, pictures in [(fitted._repr_html_(), 0), (fitted[MARKUP][0]._repr_html_(), 2)]:
         tags, texts, parser = [], [], HTMLParser()
         parser.handle_starttag = lambda name, _, tags=tags: tags.append(name)
         parser.handle_data = texts.append
         parser.feed(html)
         assert MARKUP in texts
         assert "table" in tags
+        assert ("svg" in tags) == (not pictures)
         assert not {"script", "style", "i"} & set(tags)
         found = re.findall(r'src="data:image/png;base64,([^"]+)"', html)
         assert [base64.b64decode(data)[1:4] for data in found] == [b"PNG"] * pictures

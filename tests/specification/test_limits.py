@@ -44,12 +44,12 @@ CASES = {
     "nesting": (lambda: '{"note": ' + "[" * 32 + "]" * 32 + "}", "limit of 32"),
     "endless nesting": (lambda: filled("[", '{"a":'), "limit of 32"),
     "lenses": (lambda: file_of(*[double(name=None)] * 1001), "limit of 1,000"),
-    "images": (lambda: file_of(double(sources=[ring(501), ring(500)])), "limit of 1,000"),
+    "images": (lambda: file_of(double(sources=[ring(501)] * 10)), "limit of 5,000"),
     "models": (lambda: file_of(double(), models=10**7 + 1), "10,000,000"),
     "PixeLens lenses": (lambda: "object a pixrad 5\n" * 1001, "limit of 1,000"),
     "PixeLens images": (
-        lambda: "object a pixrad 5 redshifts 1 2\n" + "double 1 1 2 2 0\n" * 501,
-        "limit of 1,000",
+        lambda: "object a pixrad 5 redshifts 1 2\n" + "double 1 1 2 2 0\n" * 2501,
+        "limit of 5,000",
     ),
     "rows": (lambda: filled("A,1,2\n", "image,x,y\n"), "limit of 20,000"),
 }

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers.lenses import double, quad, spec_of, symptom
+from helpers.lenses import double, quad, spec_of, symptom, wrong_signs
 from pixrs.specification import resolve, review
 
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
@@ -15,11 +15,16 @@ def found(spec):
 
 
 def test_delays_of_the_wrong_sign_get_possible_parities_and_their_mend():
-    lens, notes, warnings = found(symptom("cosmograil-sign.txt"))
+    lens, notes, warnings = found(wrong_signs())
     assert lens.sources[0].parities == ("min", "min", "saddle", "saddle")
     assert "confidence" not in notes
     assert "Reversing the sign of every delay fits" in warnings
     assert found(symptom("he0435.txt"))[2] == ""
+
+
+def test_a_table_in_cosmograil_s_sign_is_read_as_the_same_lens():
+    turned, right = (found(symptom(name))[0] for name in ("cosmograil-sign.txt", "he0435.txt"))
+    assert turned.sources == right.sources
 
 
 def test_delays_near_zero_give_way_to_the_geometry():

@@ -25,7 +25,8 @@ def frame(spec):
 
 
 def test_every_kind_of_change_is_tried_and_ranked(frame):
-    assert set(frame["setting"]) == {"baseline", *SETTINGS}
+    of_galaxies = "shape", "convergence", "center", "anisotropy", "profile"
+    assert set(frame["setting"]) == {"baseline", *all_but(*of_galaxies)}
     assert frame["setting"][0] == "baseline"
     ranks = frame["significance"].drop_nulls()
     assert ranks.is_sorted(descending=True)

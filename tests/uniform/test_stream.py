@@ -108,8 +108,8 @@ def test_a_pause_between_or_within_turns_changes_nothing(triangle, pause):
 
 
 def test_a_state_with_one_point_for_each_chain_is_gone_on_from(triangle):
-    points = np.linspace(0.1, 0.4, 16).reshape(8, 2)
     sampler = Uniform(triangle, 5, 1)
+    points = sampler.engine.walk.starts[-8:]
     sampler.restore(struct.pack("<QQdd", 5, 512, 0, 0) + points.tobytes())
     assert np.array_equal([leg.start for leg in sampler.next_task(LONG, 8)], points)
 

@@ -20,7 +20,8 @@ def critical_area(lens: LensSet, source: int) -> Floats:
         # The share of each cell that is inside, if the eigenvalue is linear across it.
         slope = np.hypot(*np.gradient(excess, axis=(1, 2))) + 1e-12
         areas.append((0.5 + excess / slope).clip(0, 1).sum(axis=(1, 2)))
-    return np.concatenate(areas) * lattice.step**2
+    total: Floats = np.concatenate(areas) * lattice.step**2
+    return total
 
 
 class CriticalCurves:

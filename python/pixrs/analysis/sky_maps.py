@@ -33,7 +33,7 @@ class SkyMap(NamedTuple):
             ordered[..., np.floor(places).astype(int)],
             ordered[..., np.ceil(places).astype(int)],
         )
-        return np.moveaxis(low + (high - low) * (places % 1), -1, 0).astype(np.float32)
+        return np.asarray(np.moveaxis(low + (high - low) * (places % 1), -1, 0), np.float32)
 
 
 def sky_maps(lens: LensSet, lattice: Lattice, redshifts: Sequence[float]) -> Iterator[SkyMap]:

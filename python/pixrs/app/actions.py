@@ -255,19 +255,19 @@ def refit(desk: Desk) -> None:
 @_in(ACTIONS)
 def numbers(desk: Desk, lens: NonNegativeInt) -> Figures | None:
     ensemble = _fitted(desk, lens)
-    return ensemble and figures(ensemble, lens)
+    return None if ensemble is None else figures(ensemble, lens)
 
 
 @_in(ACTIONS)
 def lines(desk: Desk, lens: NonNegativeInt, source: NonNegativeInt) -> Overlays | None:
     ensemble = _fitted(desk, lens, source)
-    return ensemble and overlays(ensemble.lenses[lens], source)
+    return None if ensemble is None else overlays(ensemble.lenses[lens], source)
 
 
 @_in(ACTIONS)
 def predict(desk: Desk, lens: NonNegativeInt, point: Point, z: FiniteFloat) -> Spots | None:
     ensemble = _fitted(desk, lens)
-    return ensemble and counter_images(ensemble.lenses[lens], *point, z)
+    return None if ensemble is None else counter_images(ensemble.lenses[lens], *point, z)
 
 
 def _fitted(desk: Desk, lens: int, source: int = 0) -> Ensemble | None:

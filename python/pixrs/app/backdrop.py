@@ -53,7 +53,7 @@ class Backdrop:
     def pixels(self, points: ArrayLike) -> Floats:
         points = np.asarray(points, dtype=float)
         if sky := self.sky_center:
-            return np.column_stack(self.picture.pixel(*coordinates(*points.T, *sky)))
+            return np.column_stack(self.picture.pixel(*coordinates(points.T[0], points.T[1], *sky)))
         return np.asarray(points / self.pixel_size + self.center_pixel)
 
     def arcsec(self, pixels: ArrayLike) -> Floats:

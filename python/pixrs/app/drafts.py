@@ -28,7 +28,8 @@ def draft_of(spec: Spec) -> Draft:
 
 
 def _centered(lens: Lens) -> Lens:
-    keys = lens.given() | {"sources": tuple(_source(each, lens.center) for each in lens.sources)}
+    keys = lens.given()
+    keys["sources"] = tuple(_source(each, lens.center) for each in lens.sources)
     for key in keys.keys() & _PLACED:
         keys[key] = tuple(_point(each, lens.center) for each in keys[key])
     keys.pop("center", None)

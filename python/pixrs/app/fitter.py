@@ -71,7 +71,7 @@ class Fitter:
         spec, faults = _checked(draft)
         with self._news:
             self._cancel, number = threading.Event(), self.status.job + 1
-            self._next = spec and _Job(number, spec, _TYPING * typing, self._cancel)
+            self._next = _Job(number, spec, _TYPING * typing, self._cancel) if spec else None
             phase = "faulty" if faults else "fitting"
             self._tell(job=number, phase=phase, faults=faults, progress=None)
 

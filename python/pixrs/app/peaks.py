@@ -25,7 +25,9 @@ def nearest_peak(
         return None
     half = math.ceil(3 * reach)
     left, bottom = max(round(column) - half, 0), max(round(row) - half, 0)
-    window = np.array(values[bottom : round(row) + half + 1, left : round(column) + half + 1], float)
+    window = np.array(
+        values[bottom : round(row) + half + 1, left : round(column) + half + 1], float
+    )
     window = window.mean(axis=2) if window.ndim == 3 else window
     known = np.isfinite(window)
     if not known.any() or min(window.shape) < 3:

@@ -5,7 +5,8 @@ import os
 from pixrs.constraints.problem import Problem
 from pixrs.formats.specs import read_with_notes
 from pixrs.specification import Spec, resolve
-from pixrs.specification.defaults import overruled
+from pixrs.specification.defaults import as_chosen, overruled
+from pixrs.specification.fallback import with_cluster_settings
 from pixrs.support.errors import SpecError
 
 SpecLike = Spec | str | os.PathLike[str]
@@ -19,14 +20,23 @@ def prepare(spec: SpecLike, **overrides: object) -> Problem:
     if not isinstance(spec, Spec):
         raise SpecError(f"expected a Spec or the path of a lens file, not {type(spec).__name__}")
     if changes := {key: value for key, value in overrides.items() if value is not None}:
-        spec = spec.replace(**changes)
-    if "preset" in changes and (warnings := tuple(overruled(spec))):
-        spec = Spec.derived(spec, caveats=spec.caveats + warnings)
+        spec = _changed(spec, changes)
     resolved = resolve(spec)
     if notes and (record := resolved.defaults):
         record = record.derived(record, notes=record.notes + notes)
         resolved = resolved.derived(resolved, defaults=record)
     return Problem(resolved)
+
+
+def _changed(spec: Spec, changes: dict[str, object]) -> Spec:
+    changed = spec.replace(**changes)
+    if "preset" not in changes:
+        return changed
+    if warnings := tuple(overruled(changed)):
+        changed = Spec.derived(changed, caveats=changed.caveats + warnings)
+    if spec.preset == "cluster" and not changed.is_posterior:
+        return with_cluster_settings(as_chosen(changed))
+    return changed
 
 
 def on_a_polytope(problem: Problem, purpose: str) -> tuple[Problem, tuple[str, ...]]:

@@ -19,7 +19,7 @@ from pixrs.support.errors import SpecError
 
 SIGNATURE = b"PK"
 FORMAT = "pixrs ensemble"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _MODELS = "models.npy"
 _LARGEST_ENTRY = 2**30  # bytes, for any entry but the models

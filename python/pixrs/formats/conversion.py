@@ -49,7 +49,7 @@ def _from_lens_file(content: Content, given: Given) -> Conversion:
         remarks.doubts += spec.caveats
         spec = Spec.derived(**{k: value for k, value in spec.given().items() if k != "caveats"})
     if preset := given.preset or (given.members and "cluster"):
-        keys = spec.given() | {"preset": preset}
+        keys: dict[str, Any] = spec.given() | {"preset": preset}
         if spec.is_posterior != (PRESETS[preset].layout is not None):
             keys.pop("sampler", None)
         spec = as_chosen(Spec(**keys))

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from pixrs.formats.lens_json import RESOLVED_VERSION
+from pixrs.formats.lens_json import RESOLVED_VERSIONS
 from pixrs.specification.distributions import Gaussian
 from pixrs.specification.types import Spec
 from pixrs.specification.validation import most_items
@@ -29,7 +29,7 @@ def lens_schema() -> dict[str, Any]:
     schema["properties"] = {
         "$schema": {"type": "string", "description": "Where an editor finds this schema."},
         "resolved": {
-            "const": RESOLVED_VERSION,
+            "enum": list(RESOLVED_VERSIONS),
             "description": "Written by pixrs: the preset has been applied already.",
         },
     } | schema["properties"]

@@ -15,7 +15,7 @@ from pixrs.support.decoding import Content
 from pixrs.support.errors import SpecError
 from pixrs.support.text import printable, shown
 
-RESOLVED_VERSION = 1  # of the form in which a resolved spec is written
+RESOLVED_VERSIONS = (1, 2)  # of the form in which a resolved spec is written; each only adds keys
 
 # Comments, and perhaps a title, may stand above the opening brace.
 _JSON_START = re.compile(
@@ -58,8 +58,8 @@ def parse_lens_json(text: str, path: Path | None = None) -> Spec:
     if not isinstance(data, dict):
         problems.stop("", 'a lens file is one object: {"lenses": […]}')
     version = data.get("resolved")
-    if version not in (None, RESOLVED_VERSION):
-        fault = f"this pixrs reads version {RESOLVED_VERSION}, not {shown(version)}; upgrade it"
+    if version not in (None, *RESOLVED_VERSIONS):
+        fault = f"this pixrs reads up to {RESOLVED_VERSIONS[-1]}, not {shown(version)}; upgrade it"
         problems.stop("resolved", fault)
     spec = build(Spec, data, problems, Lines(text))
     if path:
@@ -77,7 +77,7 @@ def _beside(lens: Lens, path: Path) -> Lens:
 
 def format_spec(spec: Spec) -> str:
     """The text of a lens file, with the keys that `spec` was given."""
-    mark = {"resolved": RESOLVED_VERSION} if spec.is_resolved else {}
+    mark = {"resolved": RESOLVED_VERSIONS[-1]} if spec.is_resolved else {}
     return format_json(mark | spec.to_dict()) + "\n"
 
 

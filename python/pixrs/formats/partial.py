@@ -27,7 +27,7 @@ from pixrs.support.errors import SpecError
 
 SUFFIX = ".partial"
 SIGNATURE = b"pixrs partial\0\r\n"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _WORD = struct.Struct("<I")
 _HEAD = struct.Struct("<5Q")

@@ -5,6 +5,7 @@ import io
 import math
 import os
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -20,7 +21,7 @@ from pixrs.support.text import printable, shown
 
 Pair = tuple[float, float]
 
-STRETCHES = {
+STRETCHES: dict[str, Callable[[Floats], Floats]] = {
     "asinh": lambda level: np.arcsinh(30 * level) / math.asinh(30),
     "linear": lambda level: level,
     "sqrt": np.sqrt,

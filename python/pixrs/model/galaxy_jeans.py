@@ -109,7 +109,8 @@ def _log_sersic_density(index: float) -> Floats:
     b = 2 * index - 1 / 3 + 4 / (405 * index) + 46 / (25515 * index**2)  # Ciotti & Bertin 1999
     log_projected = _LOG_RADII[::2, None] + np.log(np.cosh((np.arange(120) + 0.5) * 0.15))
     falls = np.exp((1 / index - 1) * log_projected - b * np.exp(log_projected / index))
-    return np.interp(_LOG_RADII, _LOG_RADII[::2], np.log(falls.sum(axis=1) + 1e-300))
+    logs: Floats = np.interp(_LOG_RADII, _LOG_RADII[::2], np.log(falls.sum(axis=1) + 1e-300))
+    return logs
 
 
 @lru_cache(maxsize=64)

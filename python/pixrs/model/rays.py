@@ -64,4 +64,5 @@ class LensEquation:
 
 
 def _jacobians(fields: Floats) -> Floats:
-    return np.array([1.0, 0.0, 1.0]) - fields[3:].T
+    jacobians: Floats = np.array([1.0, 0.0, 1.0]) - fields[3:].T
+    return jacobians

@@ -129,7 +129,7 @@ class Unknowns:
         cosmology, z_lens = self.spec.cosmology, self.lens.z_lens
         unit = cosmology.distance_ratio(z_lens, self.lens.z_reference)
         series = np.polynomial.Chebyshev.interpolate(
-            lambda u: [unit / cosmology.distance_ratio(z_lens, z) for z in u**-2 - 1],
+            lambda u: np.array([unit / cosmology.distance_ratio(z_lens, z) for z in u**-2 - 1]),
             _SERIES_DEGREE,
             [(1 + MAX_REDSHIFT) ** -0.5, (1 + z_lens) ** -0.5],
         )

@@ -71,8 +71,8 @@ def print_images(
         notes.append(
             f"Delays go as 1/H0, which is assumed to be {np.median(lens.h0):.3g} km/s/Mpc."
         )
-    places = np.array([np.median(image.position, axis=0) for _, image in likely]).reshape(-1, 2)
-    if (np.hypot(*(places - lens.spec.map_center).T) > lens.spec.maprad).any():
+    middles = np.array([np.median(image.position, axis=0) for _, image in likely]).reshape(-1, 2)
+    if (np.hypot(*(middles - lens.spec.map_center).T) > lens.spec.maprad).any():
         notes.append("An image lies beyond the map, where the mass is only an extrapolation.")
     print_sections([*map(laid_out, parts), *remarks(notes, ())])
 

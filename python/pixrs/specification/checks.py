@@ -125,8 +125,6 @@ def _image(image: Image) -> Iterator[Finding]:
     yield from _position(image)
     if image.flux_error is not None and image.flux is None:
         yield ("flux_error",), 'needs a "flux"'
-    if image.magnification and law(image.magnification).fixed:
-        yield ("magnification",), 'needs an error: give {"mean": …, "sigma": …} or [low, high]'
 
 
 @check.register

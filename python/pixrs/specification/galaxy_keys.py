@@ -37,7 +37,9 @@ class Population(Node):
     lopsidedness: Annotated[float, _WIDTH] = Field(
         default=0.01, description="The first and third harmonics of κ, as a share of it."
     )
-    boxiness: Annotated[float, _WIDTH] = Field(default=0.01, description="The fourth, beyond an ellipse's.")
+    boxiness: Annotated[float, _WIDTH] = Field(
+        default=0.01, description="The fourth, beyond an ellipse's."
+    )
     shear: Annotated[float, _WIDTH] = Field(
         default=0.05, description="Each component of the external shear."
     )

@@ -36,7 +36,7 @@ def run(args: Namespace) -> None:
         (found, failure), faults = rehearse(problem, args.threads), []
     else:
         found, diagnosis = preview(problem, args.threads)
-        failure = diagnosis and NoModelFits(diagnosis)
+        failure = NoModelFits(diagnosis) if diagnosis else None
         faults = [asdict(fault) for fault in diagnosis.faults] if diagnosis else []
     if args.json:
         print_json(preview_json(found) | {"faults": faults})

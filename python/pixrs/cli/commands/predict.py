@@ -48,7 +48,8 @@ def run(args: Namespace) -> None:
     lens = lens[spread_over(len(lens), _MOST_MODELS)]
     if args.source is None:
         x, y = lens.arcsec(args.at or _offset(lens, *args.sky), "--at").tolist()
-        found, names = seen_at(lens, x, y, args.z), ("seen",)
+        found = seen_at(lens, x, y, args.z)
+        names: tuple[str, ...] = ("seen",)
         subject: dict[str, object] = {"x": x, "y": y, "z": args.z}
         title = f"a source at z = {args.z:g}, seen at ({x:z.2f}, {y:z.2f})"
     else:

@@ -32,4 +32,4 @@ def read_densities(path: Path) -> Floats:
     side = math.isqrt(len(values))
     if not side or side**2 != len(values):
         raise ValueError(f"{path.name} has {len(values)} cells, which do not make a square")
-    return _UNIT * np.array(values).reshape(side, side).T  # y varies fastest
+    return np.multiply(_UNIT, values).reshape(side, side).T  # y varies fastest

@@ -248,10 +248,7 @@ class Assembler:
         times = arrival_times(columns, {image.name: image.row for image in images})
         at = {image.name: image.at for image in images} if of_galaxy else None
         times = with_sign_settled(columns, times, at, ranks)
-        if self.is_posterior:
-            order = "listed" if is_listed else None if self.preset == "cluster" else "auto"
-        else:
-            order = None if is_listed else "auto"
+        order = "auto" if not is_listed else "listed" if self.is_posterior else None
         delays = delay_keys(times, self.remarks, gaussian=self.is_posterior)
         return _stated({"order": order, "images": listed} | delays)
 

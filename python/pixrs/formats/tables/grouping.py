@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from pixrs.formats.tables import names as named
@@ -37,7 +37,8 @@ class _Grouping(NamedTuple):
 
 def filled(cells: Iterable[str]) -> list[str]:
     """An empty cell, as under a merged one, repeats the one above."""
-    return list(accumulate(cells, lambda last, cell: cell or last))
+    last = ""
+    return [last := cell or last for cell in cells]
 
 
 def group(columns: Columns, images: list[Image], way: str | None) -> dict[str, list[Image]]:

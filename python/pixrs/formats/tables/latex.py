@@ -58,7 +58,8 @@ def read_rows(content: Content, problems: Problems) -> Table | None:
 
 
 def _rows(text: str, start: int, end: int) -> Iterator[Row]:
-    line, block, places = text.count("\n", 0, start) + 1, 0, set()
+    line, block = text.count("\n", 0, start) + 1, 0
+    places: set[str] = set()
     for piece in _BREAK.split(text[start:end]):
         piece_line, line = line, line + piece.count("\n")
         bare = _RULE.sub(lambda rule: "\n" * rule[0].count("\n"), piece[:20_000])

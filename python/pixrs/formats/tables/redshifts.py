@@ -48,7 +48,7 @@ def _in_column(columns: Columns, row: Row, role: Role) -> Stated | None:
     text = _MARKS.sub("", columns.text(row, role)[:200])
     bars = columns.error_bars(row, role)
     low, high = (columns.measure(row, (role, limit)) for limit in LIMITS)
-    kind = role if role in (Role.Z_PHOT, Role.Z_MODEL) else Role.Z_SPEC
+    kind: Role = role if role in (Role.Z_PHOT, Role.Z_MODEL) else Role.Z_SPEC
     if role is Role.Z:
         kind = _KINDS.get(columns.text(row, Role.Z_KIND).lower()[:2], kind)
     hedged, z = None, None

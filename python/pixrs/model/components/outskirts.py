@@ -30,7 +30,8 @@ class Outskirts(Component):
         return 1 + 2 * len(ORDERS)
 
     def potential(self, points: Floats) -> Floats:
-        return self.radius**2 * self._derivative(points, 0, 0).real
+        potential: Floats = self.radius**2 * self._derivative(points, 0, 0).real
+        return potential
 
     def deflection(self, points: Floats) -> Floats:
         alpha = 2 * self.radius * self._derivative(points, 0, 1)

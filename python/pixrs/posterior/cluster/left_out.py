@@ -50,4 +50,5 @@ def image_tensions(tangent: Tangent) -> tuple[Floats, Floats]:
 
 def _softened(tangent: Tangent) -> Floats:
     misfit = tangent.state.misfit
-    return misfit.jacobians @ misfit.jacobians + misfit.errors.softening**2 * np.eye(2)
+    squares: Floats = misfit.jacobians @ misfit.jacobians + misfit.errors.softening**2 * np.eye(2)
+    return squares

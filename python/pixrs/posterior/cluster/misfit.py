@@ -206,7 +206,8 @@ class Misfit:
         covariance = block_diag(data.covariance, np.diag(np.square(widths)))
         self._own_errors = np.linalg.cholesky(covariance)
         slopes = (data.theta[lags.earlier] - data.theta[lags.later]).T * scale
-        rows, columns = np.arange(len(lags.later)), 2 * data.owner[lags.later] + [[0], [1]]
+        rows = np.arange(len(lags.later))
+        columns = 2 * data.owner[lags.later] + np.arange(2)[:, None]
         shape = (len(covariance), 2 * len(data.sources))
         self._by_sources = _entries(slopes / self._strength[lags.later], rows, columns, shape)
         if len(covariance):

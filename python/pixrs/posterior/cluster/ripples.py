@@ -10,6 +10,8 @@ import numpy as np
 from pixrs.model.grid import Grid
 from pixrs.support.arrays import Floats
 
+_ROWS_IN_CACHE = 16
+
 
 class Ripples:
     def __init__(self, grid: Grid) -> None:
@@ -30,7 +32,8 @@ class Ripples:
             basis @ coefficients[:, octave].reshape(count, -1, basis.shape[1]) @ basis.T
             for basis, octave in zip(self._bases, self.octaves, strict=True)
         )
-        return np.reshape(square, (count, -1)).take(self._places, axis=1)
+        field: Floats = np.reshape(square, (count, -1)).take(self._places, axis=1)
+        return field
 
     def pull(self, rows: Floats, out: Floats) -> None:
         """Turn derivatives by the pixels' values into derivatives by the coefficients."""
@@ -42,9 +45,6 @@ class Ripples:
             for basis, octave in zip(self._bases, self.octaves, strict=True):
                 half = (square.reshape(-1, side) @ basis).reshape(len(square), side, -1)
                 out[part, octave] = (basis.T @ half).reshape(len(square), -1)
-
-
-_ROWS_IN_CACHE = 16
 
 
 def _splines(pixrad: int, spacing: int) -> Floats:

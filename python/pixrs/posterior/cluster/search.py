@@ -147,7 +147,8 @@ def _with_another_halo(tangent: Tangent, radius: float) -> State:
         scores = amplitudes * np.sqrt(weight)
         k = int(scores.argmax())
         if scores[k] > best[0]:
-            best = scores[k], Halo.about(*places[k], pivot, max(amplitudes[k], 0.02))
+            x, y = places[k]
+            best = scores[k], Halo.about(x, y, pivot, max(amplitudes[k], 0.02))
     latent = np.append(state.latent, np.zeros(PARAMETERS))
     return replace(state, prior=prior.with_halo(best[1]), latent=latent)
 

@@ -53,7 +53,8 @@ def without_delays(lens: ResolvedLens) -> ResolvedLens:
 
 def likely_causes(data: GalaxyData, prior: Prior) -> str:
     """A sentence or two, from refits with one thing changed."""
-    before, scored = goodness(data, prior).chi_squared, {}
+    before = goodness(data, prior).chi_squared
+    scored: dict[str, tuple[float, str]] = {}
     for kind, cost, lens, advice in _trials(data):
         check_cancelled()
         trial = GalaxyData(data.spec, lens)

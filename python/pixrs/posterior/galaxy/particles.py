@@ -96,7 +96,8 @@ def sample(maker: Maker, effort: Effort, random: np.random.Generator) -> Particl
         alone.grow(4 * effort.wanted)
         first_alone = alone.evidence
 
-    pool, found, effective = _Pool(maker, random), None, 0.0
+    pool, effective = _Pool(maker, random), 0.0
+    found: Floats | None = None
     for turn in range(effort.rounds):
         check_cancelled()
         pool.grow(effort.wanted * 2 ** max(turn, 1), found)
@@ -110,7 +111,8 @@ def sample(maker: Maker, effort: Effort, random: np.random.Generator) -> Particl
         by_all = _normalised(by_lensing * np.exp(logs - logs.max()))
         effective = min(1 / (by_lensing**2).sum(), _SHEET_HELPS / (by_all**2).sum())
         cells = seeds.stratum * len(DISTURBANCES) + seeds.disturbance
-        found = np.bincount(cells, by_all, STRATA * len(DISTURBANCES)).reshape(STRATA, -1)
+        found = np.bincount(cells, by_all, STRATA * len(DISTURBANCES)).astype(float)
+        found = found.reshape(STRATA, -1)
         if effective >= 0.8 * effort.wanted:
             break
     if found is None:

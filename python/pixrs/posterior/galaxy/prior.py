@@ -50,9 +50,13 @@ class Prior:
         low, high = np.clip(self.mean_slope.quantile([_FAR_TAIL, 1 - _FAR_TAIL]), *SLOPE_LIMITS)
         self.mean_slopes = np.linspace(low, high, 1 if self.mean_slope.fixed else _MEAN_SLOPES)
         reach = 4 * population.scatter + 1e-9
-        self.edges = np.linspace(*np.clip([low - reach, high + reach], *SLOPE_LIMITS), STRATA + 1)
+        least, most = np.clip([low - reach, high + reach], *SLOPE_LIMITS)
+        self.edges: Floats = np.linspace(least, most, STRATA + 1)
         self.disturbance_shares = np.array(
-            [*[(1 - population.disturbed) / 2] * 2, *(population.disturbed * s for s in _DISTURBED_SHARES)]
+            [
+                *[(1 - population.disturbed) / 2] * 2,
+                *(population.disturbed * s for s in _DISTURBED_SHARES),
+            ]
         )
         self.h0_range = _h0_range(spec)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -54,7 +55,9 @@ def h0_by_lens(ensemble: ModelSet, ax: Axes | None = None) -> Axes:
     median, low, high = np.array([astuple(h0) for h0 in found]).T
     ax.axvspan(joint.q16, joint.q84, color=ACCENT, alpha=0.15, lw=0, label="68 %")
     ax.axvline(joint.median, color=ACCENT, lw=0.9, label="all together")
-    size = {"ms": 3.5, "lw": 0.9, "capsize": 2} if is_named else {"ms": 1, "lw": 0.2}
+    size: dict[str, Any] = (
+        {"ms": 3.5, "lw": 0.9, "capsize": 2} if is_named else {"ms": 1, "lw": 0.2}
+    )
     errors = [median - low, high - median]
     ax.errorbar(median, range(len(own)), xerr=errors, fmt="o", color=MAIN, label="alone", **size)
     if is_named:

@@ -1,7 +1,7 @@
 """How H0, the Hubble time and the delays are spread over an ensemble."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -111,9 +111,9 @@ def delay_histograms(
     panels[0].set_title(literal(lens.name, 24) + which, loc="left")
     keys = {str(key.get_label()): key for ax in panels for key in ax.get_legend_handles_labels()[0]}
     if keys:
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
+        place: dict[str, Any] = {"bbox_to_anchor": (1, 1), "borderaxespad": 0.1, "columnspacing": 1}
         last = panels[delays_layout(len(pairs))[1] - 1]
-        last.legend(handles=keys.values(), ncols=3, columnspacing=1, **place).set_in_layout(False)
+        last.legend(handles=keys.values(), loc="lower right", ncols=3, **place).set_in_layout(False)
     return axes
 
 

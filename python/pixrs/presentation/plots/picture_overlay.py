@@ -2,6 +2,7 @@
 
 import math
 import os
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -48,7 +49,7 @@ def overlay(
     ax = sky.sky_axes(ax, lens.spec, radius, size=OVERLAY)
     ax.imshow(shades, "gray", vmin=0, vmax=255, origin="lower", extent=sky.extent(offsets, middle))
     keys = _contours(ax, one, critical)
-    style = {"color": _CRITICAL, "lw": 0.9, "label": "critical curve"}
+    style: dict[str, Any] = {"color": _CRITICAL, "lw": 0.9, "label": "critical curve"}
     keys += [ax.plot(*line.T, scalex=False, scaley=False, **style)[0] for line in critical.curves][
         :1
     ]

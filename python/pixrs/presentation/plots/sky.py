@@ -100,8 +100,8 @@ def _bearings(ax: Axes, radius: float) -> None:
         (0.83, 0.05, "E"),
         (0.95, 0.18, "N"),
     ):
-        words = {"ha": "center", "va": "center", "fontsize": "small", "path_effects": HALO}
-        ax.add_artist(Text(x, y, text, in_layout=False, **words, **placed))
+        words = Text(x, y, text, ha="center", va="center", fontsize="small", in_layout=False)
+        ax.add_artist(words).set(path_effects=HALO, **placed)
 
 
 def extent(axis: Floats, middle: Range = (0.0, 0.0)) -> tuple[float, float, float, float]:
@@ -136,8 +136,8 @@ def mark_images(
         face = "white" if len(sources) == 1 or is_crowded else COLOURS[number % len(COLOURS)]
         for parity, point in zip(models.parities(number), each.positions, strict=True):
             groups[parity, face].append(point)
-    for (parity, face), points in groups.items():
-        _mark(ax, np.array(points), parity, face, INK, scale)
+    for (shape, face), points in groups.items():
+        _mark(ax, np.array(points), shape, face, INK, scale)
     present = {parity for parity, _ in groups}
     keys = {kind: _key(kind, kind, "white", INK) for kind in _SHAPES if kind in present}
     for kind, masses in (("point mass", lens.point_masses), ("SIS", lens.isothermal_spheres)):

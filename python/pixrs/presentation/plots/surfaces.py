@@ -65,7 +65,8 @@ def potential(
     lens = one_lens(lens)
     one, number = lens.one(model), lens.source_index(source)
     lattice = Lattice(one, _ACROSS)
-    psi = lattice.field("potential", one, number)[0, 0] - one.potential(*lattice.center, number)
+    x, y = lattice.center
+    psi = lattice.field("potential", one, number)[0, 0] - one.potential(x, y, number)
     low, high = np.percentile(psi, [0.05, 100])  # A point mass has no bottom.
     ax = sky.sky_axes(ax, lens.spec, field_of_view(lens.spec))
     shown = _picture(ax, lattice, psi, "cividis", Normalize(low, high))

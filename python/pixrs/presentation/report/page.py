@@ -39,7 +39,8 @@ def write_report(
 
 
 def _page(ensemble: ModelSet, backdrop: Backdrop | None, advance: Callable[[int], None]) -> str:
-    result, own = Result.of(ensemble), defaultdict(list)
+    result = Result.of(ensemble)
+    own: dict[int | None, list[Section]] = defaultdict(list)
     for section in own_sections(ensemble):
         own[section.lens] += [] if section.terminal_only else [section]
     sections = {"result": ("Result", _result(ensemble, result, own[None]))}

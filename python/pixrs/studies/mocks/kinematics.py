@@ -33,7 +33,7 @@ def in_a_slit(
     size = system.einstein_radius * (stars.radius if stars else rng.uniform(*EFFECTIVE_RADIUS))
     slit = _SLIT.replace(error=error * _SLIT.km_s)
     return _observed(
-        system, Light(effective_radius=round(size, 3)), (slit,), population, cosmology, rng
+        system, Light(effective_radius=(round(size, 3),) * 2), (slit,), population, cosmology, rng
     )
 
 
@@ -56,7 +56,7 @@ def _observed(
     beta = min(rng.normal(*population.anisotropy), _MOST_RADIAL)
     true = light.replace(effective_radius=law(light.effective_radius).median)
     ratio = cosmology.distance_ratio(system.z_lens, system.z_source)
-    weights = jeans_weights(true, Anisotropy(beta=beta), patterns, ratio)[0]
+    weights = jeans_weights(true, Anisotropy(beta=(beta, beta)), patterns, ratio)[0]
     profile = system.galaxy.mass.mean_kappa(tuple(_RADII))
     speeds = dispersions_of(weights, _RADII * system.einstein_radius, profile[None])[0].tolist()
     measured = []

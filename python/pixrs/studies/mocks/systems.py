@@ -89,7 +89,7 @@ def draw_images(
 def observe(
     system: System, name: str, cosmology: Cosmology, h0: float, noise: Noise, rng: Generator
 ) -> Lens:
-    """The lens as it would stand in a lens file, with every delay measured and only its errors set."""
+    """The lens as a lens file has it, with every delay measured and only its errors set."""
     count = len(system.positions)
     names = "ABCD"[:count]
     seen = system.positions + position_noise(noise, count, rng)
