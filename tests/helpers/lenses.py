@@ -73,11 +73,11 @@ SYMPTOM_REDSHIFTS = {
 }
 
 
-def symptom(name):
-    """A table of published positions, as a spec for Algorithm S with the calibrated preset."""
+def symptom(name, preset="calibrated"):
+    """A table of published positions, as a spec."""
     z_lens, z_source = SYMPTOM_REDSHIFTS[name]
     spec = pixrs.read_table(DATA / "symptoms" / name, z_lens=z_lens, z_source=z_source)
-    return spec.replace(preset="calibrated")
+    return spec.replace(preset=preset)
 
 
 def wrong_signs():

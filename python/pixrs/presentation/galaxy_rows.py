@@ -90,7 +90,10 @@ def _budget(budget: ErrorBudget, lenses: int, measured: int) -> str:
         f"{budget.slope:.1%} from {source}{shared}."
     )
     if measured:
-        return text
+        return (
+            f"{text} That takes the orbits as stated, and the profiles as power laws on average: "
+            "one that flattens within the aperture would make H0 too low."
+        )
     return f'{text} A velocity dispersion under "kinematics" would measure the slope instead.'
 
 

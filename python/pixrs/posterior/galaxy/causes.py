@@ -14,13 +14,14 @@ from pixrs.specification.distributions import Gaussian
 from pixrs.specification.resolved import ResolvedImage, ResolvedMass, ResolvedSource
 from pixrs.specification.types import Delay
 from pixrs.support.progress import check_cancelled
-from pixrs.support.special import chi_squared_tail
+from pixrs.support.special import chi_squared_tail, normal_cdf
 
 POOR_FIT = 1e-3
 """A lens is named if galaxies of the prior fit as badly less often than this."""
 
 _LOOSE = 0.15  # Einstein radii: an error that lets the centre or an image go where it likes
 _COMPANION_RINGS, _COMPANION_ANGLES = (0.5, 1.5, 2.3), 12
+_SCORES = np.linspace(-3, 3, 13)  # of the slopes that are tried, in standard deviations
 _ALSO_LIKELY = 6.0  # χ² above that of the best mend
 
 
@@ -37,11 +38,13 @@ class Goodness(NamedTuple):
 
 def goodness(data: GalaxyData, prior: Prior, disturbance: int = USUAL) -> Goodness:
     """χ² of the data and of the galaxy's departures together, at the best of a few slopes."""
-    slopes = np.interp([0.02, 0.5, 0.98], np.cumsum(np.append(0, prior.strata_shares)), prior.edges)
-    sheets = np.full(3, min(data.external_convergence.median, 0.5))
-    rows = settings(prior, slopes, np.full(3, disturbance), sheets)
+    slopes = np.interp(
+        normal_cdf(_SCORES), np.cumsum(np.append(0, prior.strata_shares)), prior.edges
+    )
+    sheets = np.full(len(slopes), min(data.external_convergence.median, 0.5))
+    rows = settings(prior, slopes, np.full(len(slopes), disturbance), sheets)
     means, _, _, values = data.kernel().propose(rows)
-    values = np.nan_to_num(values, nan=1e12, posinf=1e12) + np.array([4, 0, 4])
+    values = np.nan_to_num(values, nan=1e12, posinf=1e12) + _SCORES**2
     best = values.argmin()
     return Goodness(float(values[best]), data.degrees_of_freedom, means[best].tolist())
 

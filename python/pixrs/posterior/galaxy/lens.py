@@ -12,7 +12,7 @@ from pixrs.posterior.galaxy.galaxies import Maker
 from pixrs.posterior.galaxy.particles import Effort, Particles, sample
 from pixrs.posterior.galaxy.pixels import Renderer
 from pixrs.posterior.galaxy.prior import DISTURBANCES, Prior
-from pixrs.specification import ResolvedLens, ResolvedSpec
+from pixrs.specification import ResolvedLens
 from pixrs.specification.distributions import law
 from pixrs.support.errors import InfeasibleError
 from pixrs.support.special import chi_squared_tail
@@ -34,25 +34,23 @@ class SampledLens:
 
 
 def sampled_lens(
-    spec: ResolvedSpec,
-    lens: ResolvedLens,
+    data: GalaxyData,
+    fit: Goodness,
     prior: Prior,
     effort: Effort,
     random: np.random.Generator,
     *,
     has_peers: bool,
 ) -> SampledLens:
-    """`has_peers` says whether other lenses measure H0, so that this one could be an outlier."""
-    whole = data = GalaxyData(spec, lens)
-    fit, warnings = goodness(data, prior), []
+    """`has_peers` says whether other, sound lenses measure H0, so that this one can be spared."""
+    whole, spec, lens, warnings = data, data.spec, data.lens, []
     poor = f"{lens.name} is not explained by the prior ({_chi(fit)})."
     if fit.p_value < POOR_FIT:
         poor += f" {causes.likely_causes(data, prior)}"
-        hopeless = goodness(data, prior, len(DISTURBANCES) - 1).p_value < _HOPELESS
-        if hopeless and not (has_peers and data.has_delays):
-            raise InfeasibleError(f"No model fits. {poor}")
-        if hopeless:
+        if has_peers and data.has_delays:
             data = GalaxyData(spec, causes.without_delays(lens))
+        elif goodness(data, prior, len(DISTURBANCES) - 1).p_value < _HOPELESS:
+            raise InfeasibleError(f"No model fits. {poor}")
         warnings.append(poor)
 
     maker = Maker(data, prior)

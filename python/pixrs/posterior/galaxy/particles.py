@@ -17,16 +17,18 @@ from pixrs.posterior.galaxy.data import GalaxyData
 from pixrs.posterior.galaxy.galaxies import Galaxies, Maker, Scalable, Seeds
 from pixrs.posterior.galaxy.prior import DISTURBANCES, H0_LIMITS, STRATA, Prior
 from pixrs.posterior.galaxy.proposals import Proposals
+from pixrs.solver.parallel import in_threads
 from pixrs.specification.resolution import ASSUMED_H0
 from pixrs.specification.values import PARITIES
 from pixrs.support.arrays import Floats, Ints
 from pixrs.support.progress import check_cancelled
 
-_RULED_OUT = 0.02
-"""A slope whose evidence is under this share of the best is truly at odds with the images."""
+_RULED_OUT = 0.01
+"""A slope whose evidence is under this share of the mean is truly at odds with the images."""
 _SHEET_HELPS = 3.0  # times as many draws count, once λ is integrated and not drawn
 _TAPER = 0.4  # of ln H0: how gently the prior of a lens's own H0 ends, beyond the limits
 _ARRANGEMENTS_KEPT = 3
+_BATCH = 1000  # draws
 
 
 class Effort(NamedTuple):
@@ -34,6 +36,7 @@ class Effort(NamedTuple):
     """Effective draws."""
     rounds: int
     """Each is as large as all before it."""
+    threads: int | None
 
 
 class Particles(NamedTuple):
@@ -49,15 +52,15 @@ class Particles(NamedTuple):
 class _Pool:
     """All the draws so far."""
 
-    def __init__(self, maker: Maker, random: np.random.Generator) -> None:
-        self._maker, self._random = maker, random
+    def __init__(self, maker: Maker, random: np.random.Generator, threads: int | None) -> None:
+        self._maker, self._random, self._threads = maker, random, threads
         self._proposals = Proposals(maker.data, maker.prior)
         self._parts: list[tuple[Seeds, Scalable, Floats, Ints]] = []
         self._expected = np.zeros((STRATA, len(DISTURBANCES)))
 
     def grow(self, count: int, found: Floats | None = None) -> None:
         """Draw where the prior has weight, and where a posterior has been `found` to."""
-        prior, data = self._maker.prior, self._maker.data
+        prior = self._maker.prior
         strata = np.sqrt(prior.strata_shares) + 0.05 * math.sqrt(prior.strata_shares.max())
         chances = self._proposals.disturbance_chances + 0.1 * prior.disturbance_shares
         shares = strata[:, None] * chances / (strata.sum() * 1.1)
@@ -66,12 +69,10 @@ class _Pool:
         places = (np.arange(count) + self._random.random()) / count * shares.sum()
         cells = np.searchsorted(np.cumsum(shares), places).clip(max=shares.size - 1)
         seeds, log_density = self._proposals.draw(cells, self._random)
-        galaxies, scalable = self._maker.make(seeds)
-        with np.errstate(all="ignore"):
-            logs = galaxies.log_weight + data.log_prior(seeds.nonlinear) - log_density
-            logs += _log_taper(prior, scalable.log_h0)
-        good = np.isfinite(logs)
-        self._parts.append((seeds[good], scalable[good], logs[good], _ranks(data, galaxies[good])))
+        batches = np.array_split(np.arange(count), -(-count // _BATCH))
+        self._parts += in_threads(
+            lambda rows: self._weighed(seeds[rows], log_density[rows]), batches, self._threads
+        )
         self.seeds = Seeds.joined([part[0] for part in self._parts])
         self.scalable = Scalable.joined([part[1] for part in self._parts])
         self.ranks = np.concatenate([part[3] for part in self._parts])
@@ -79,6 +80,17 @@ class _Pool:
         cell = self.seeds.stratum, self.seeds.disturbance
         self.weights = np.exp(logs - logs.max(initial=-np.inf))
         self.weights *= prior.disturbance_shares[cell[1]] / self._expected[cell]
+
+    def _weighed(self, seeds: Seeds, log_density: Floats) -> tuple[Seeds, Scalable, Floats, Ints]:
+        """The seeds that make a galaxy, with its log weight and its images' ranks."""
+        check_cancelled()
+        prior, data = self._maker.prior, self._maker.data
+        galaxies, scalable = self._maker.make(seeds)
+        with np.errstate(all="ignore"):
+            logs = galaxies.log_weight + data.log_prior(seeds.nonlinear) - log_density
+            logs += _log_taper(prior, scalable.log_h0)
+        good = np.isfinite(logs)
+        return seeds[good], scalable[good], logs[good], _ranks(data, galaxies[good])
 
     @property
     def evidence(self) -> Floats:
@@ -92,28 +104,29 @@ def sample(maker: Maker, effort: Effort, random: np.random.Generator) -> Particl
     first_alone = None
     if len(data.sources) > 1:
         # Further sources do tell the slope, so only the first one's evidence is divided out.
-        alone = _Pool(Maker(GalaxyData(data.spec, data.lens, 1), prior), random)
+        alone = _Pool(Maker(GalaxyData(data.spec, data.lens, 1), prior), random, effort.threads)
         alone.grow(4 * effort.wanted)
         first_alone = alone.evidence
 
-    pool, effective = _Pool(maker, random), 0.0
+    pool, effective = _Pool(maker, random, effort.threads), 0.0
     found: Floats | None = None
     for turn in range(effort.rounds):
-        check_cancelled()
         pool.grow(effort.wanted * 2 ** max(turn, 1), found)
         seeds = pool.seeds
         logs = pool.scalable.log_likelihood(data, seeds.log_scale)
         if not np.isfinite(logs).any():
             continue
         evidence = first_alone if first_alone is not None and first_alone.any() else pool.evidence
-        weights = pool.weights / np.maximum(evidence, _RULED_OUT * evidence.max())[seeds.stratum]
+        least = _RULED_OUT * evidence @ prior.strata_shares
+        weights = pool.weights / np.maximum(evidence, least)[seeds.stratum]
         by_lensing = _normalised(weights * prior.strata_shares[seeds.stratum])
         by_all = _normalised(by_lensing * np.exp(logs - logs.max()))
         effective = min(1 / (by_lensing**2).sum(), _SHEET_HELPS / (by_all**2).sum())
         cells = seeds.stratum * len(DISTURBANCES) + seeds.disturbance
         found = np.bincount(cells, by_all, STRATA * len(DISTURBANCES)).astype(float)
         found = found.reshape(STRATA, -1)
-        if effective >= 0.8 * effort.wanted:
+        # A hard lens settles for fewer, which still leave its median good to a twentieth of σ.
+        if effective >= 0.8 * effort.wanted / 2 ** max(turn - 2, 0):
             break
     if found is None:
         return None

@@ -21,10 +21,19 @@ class Proposals:
         self._data, self._prior = data, prior
         shape = (STRATA + 1, len(DISTURBANCES))
         edges, disturbances = (axis.ravel() for axis in np.indices(shape))
-        sheets = np.full(len(edges), self._sheets(np.array(0.5)))
-        means, covariances, log_evidence, _ = data.kernel().propose(
-            settings(prior, prior.edges[edges], disturbances, sheets)
-        )
+        self._usual_sheet, denser = self._sheets(np.array([0.5, 0.84]))
+
+        def proposed(sheet: float) -> tuple[Floats, Floats, Floats, Floats]:
+            sheets = np.full(len(edges), sheet)
+            return data.kernel().propose(settings(prior, prior.edges[edges], disturbances, sheets))
+
+        means, covariances, log_evidence, _ = proposed(self._usual_sheet)
+        self._by_sheet = np.zeros_like(means)
+        if denser > self._usual_sheet and np.ptp(data.factors):
+            # Between two redshifts, a sheet does move the images.
+            self._by_sheet = np.nan_to_num(proposed(denser)[0] - means) / (
+                denser - self._usual_sheet
+            )
         lost = ~np.isfinite(log_evidence + means.sum(axis=1) + covariances.sum(axis=(1, 2)))
         means[lost], covariances[lost], log_evidence[lost] = 0.0, np.eye(data.nonlinear), -1e300
 
@@ -46,12 +55,14 @@ class Proposals:
         scores = random.standard_normal((count, size))
         scores *= np.sqrt(_TAILS / random.chisquare(_TAILS, count))[:, None]
         nonlinear = self._below[cells] + along[:, None] * (self._above - self._below)[cells]
+        sheets = self._sheets(random.uniform(1e-9, 1 - 1e-9, count))
+        nonlinear += self._by_sheet[cells] * (sheets - self._usual_sheet)[:, None]
         nonlinear += np.einsum("nij,nj->ni", self._roots[cells], scores)
         seeds = Seeds(
             stratum=strata,
             slope=prior.edges[strata] + along * (prior.edges[1] - prior.edges[0]),
             disturbance=disturbances,
-            external_convergence=self._sheets(random.uniform(1e-9, 1 - 1e-9, count)),
+            external_convergence=sheets,
             nonlinear=nonlinear,
             key=new_keys(count, random),
             orbit=random.integers(ORBITS, size=count),

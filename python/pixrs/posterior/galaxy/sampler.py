@@ -6,6 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pixrs.model.record import Run
+from pixrs.posterior.galaxy.causes import POOR_FIT, goodness
+from pixrs.posterior.galaxy.data import GalaxyData
 from pixrs.posterior.galaxy.findings import disagreements, findings
 from pixrs.posterior.galaxy.joint import Joint
 from pixrs.posterior.galaxy.lens import SampledLens, sampled_lens
@@ -15,6 +17,7 @@ from pixrs.solver.parallel import in_threads
 from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec
 from pixrs.specification.resolution import ASSUMED_H0
 from pixrs.support.arrays import Floats
+from pixrs.support.blas import serial_blas
 from pixrs.support.progress import check_cancelled, stage
 
 _PARTICLES, _SHARED, _GALAXIES, _TRIAL = range(4)  # streams of random numbers
@@ -24,15 +27,21 @@ _NEAR_LIMIT = 1.15
 
 
 class GalaxyPosterior:
+    @serial_blas()
     def __init__(self, spec: ResolvedSpec, threads: int | None) -> None:
         self._seed, prior, count = spec.seed, Prior(spec), len(spec.lenses)
         self.block = 100 if count <= _MANY_LENSES else 25
-        timed = sum(lens.has_measured_delay for lens in spec.lenses)
+        data = [GalaxyData(spec, lens) for lens in spec.lenses]
+        fits = list(in_threads(lambda each: goodness(each, prior), data, threads))
+        sound = [
+            lens.has_measured_delay and fit.p_value >= POOR_FIT
+            for lens, fit in zip(spec.lenses, fits, strict=True)
+        ]
+        effort, peers = _effort(count, threads), sum(sound)
 
-        def sampled(number: int) -> SampledLens:
-            lens, random = spec.lenses[number], self._random(_PARTICLES, number)
-            peers = timed > lens.has_measured_delay
-            return sampled_lens(spec, lens, prior, _effort(count), random, has_peers=peers)
+        def sampled(n: int) -> SampledLens:
+            random = self._random(_PARTICLES, n)
+            return sampled_lens(data[n], fits[n], prior, effort, random, has_peers=peers > sound[n])
 
         advance, self._lenses = stage("Lenses", count), []
         for lens in in_threads(sampled, range(count), threads):
@@ -67,6 +76,7 @@ class GalaxyPosterior:
             )
         return 8 * (total + largest)
 
+    @serial_blas()
     def draw(self, index: int, threads: int | None) -> Floats:
         log_h0, mean_slopes = self._joint.draw(self.block, self._random(_SHARED, index))
 
@@ -106,8 +116,8 @@ class GalaxyPosterior:
                 )
 
 
-def _effort(lenses: int) -> Effort:
+def _effort(lenses: int, threads: int | None = 1) -> Effort:
     """A lens's noise matters less, the more lenses there are."""
     if lenses == 1:
-        return Effort(2000, 6)
-    return Effort(1000, 5) if lenses <= _MANY_LENSES else Effort(500, 4)
+        return Effort(2000, 6, threads)
+    return Effort(1000, 5, 1) if lenses <= _MANY_LENSES else Effort(500, 4, 1)
