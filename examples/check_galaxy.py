@@ -51,28 +51,29 @@ def mock_sample(args, family, seed):
 def held(spec, lens, truth, threads):
     """Each quantity of one lens, and whether its 68 % interval holds the truth."""
 
-    def holds(draws, value):
-        low, high = np.percentile(draws, [15.87, 84.13], method="weibull")
-        return low <= value <= high
+    def fitted(delays, **keys):
+        own = lens.replace(sources=[source.replace(delays=delays)])
+        with warnings.catch_warnings(action="ignore", category=pixrs.PixrsWarning):
+            return pixrs.fit(spec.replace(lenses=[own], **keys), threads=threads, progress=False)
 
-    # Only the delay to the last image is given, so that the others are predictions.
-    (source,) = lens.sources
-    days = sum(delay.days for delay in source.delays)
-    last = {"from": "A", "to": source.image_names[-1], "days": days}
-    last["error"] = np.hypot.reduce([delay.error for delay in source.delays])
-    alone = spec.replace(lenses=[lens.replace(sources=[source.replace(delays=[last])])])
-    with warnings.catch_warnings(action="ignore", category=pixrs.PixrsWarning):
-        ensemble = pixrs.fit(alone, threads=threads, progress=False)
-    (models,) = ensemble.lenses
+    def judged(name, draws, values):
+        low, high = np.percentile(draws, [15.87, 84.13], axis=0, method="weibull")
+        return [(name, bool(each)) for each in (low <= values) & (values <= high)]
+
+    (source,), days, mu = lens.sources, np.array(truth["days"]), np.array(truth["magnification"])
+    ensemble, bright = fitted(source.delays), abs(mu) > 10
+    magnifications = ensemble.lenses[0].image_magnifications()
     yield "no warning", not ensemble.warnings
-    if ensemble.spec.has_measured_delay:
-        yield "H0", holds(ensemble.h0, TRUE_H0)
-    for draws, mu in zip(models.image_magnifications().T, truth["magnification"], strict=True):
-        yield "magnifications", holds(draws, mu)
-        if abs(mu) > 10:
-            yield "magnifications over 10", holds(draws, mu)
-    for draws, value in zip(models.image_delays().T[1:-1], truth["days"][1:-1], strict=True):
-        yield "predicted delays", holds(draws, value)
+    yield from judged("H0", ensemble.h0[:, None], TRUE_H0)
+    yield from judged("magnifications", magnifications, mu)
+    yield from judged("magnifications over 10", magnifications[:, bright], mu[bright])
+    predicted = fitted([], h0=TRUE_H0).lenses[0].image_delays()
+    yield from judged("delays, from H0", predicted[:, 1:], days[1:])
+    if len(days) > 2:
+        error = np.hypot.reduce([delay.error for delay in source.delays])
+        longest = {"from": "A", "to": "D", "days": sum(d.days for d in source.delays)}
+        predicted = fitted([longest | {"error": error}]).lenses[0].image_delays()
+        yield from judged("delays, from the longest", predicted[:, 1:-1], days[1:-1])
 
 
 def measure(args):
@@ -84,10 +85,9 @@ def measure(args):
             family = kinds[number % len(kinds)]
             spec, truth = mock_sample(args, family, args.seed + number)
             joint[family].append(run_trial(prepare(spec), args.threads))
-            for lens, row in zip(spec.lenses, truth.iter_rows(named=True), strict=True):
-                for name, verdict in (
-                    held(spec, lens, row, args.threads) if number < args.singles else ()
-                ):
+            singles = spec.lenses if number < args.singles else ()
+            for lens, row in zip(singles, truth.iter_rows(named=True), strict=False):
+                for name, verdict in held(spec, lens, row, args.threads):
                     verdicts.setdefault(name, []).append(verdict)
             advance(1)
     return scores(joint, TRUE_H0), verdicts

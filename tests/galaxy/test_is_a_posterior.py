@@ -12,15 +12,15 @@ from scipy import stats
 pytestmark = pytest.mark.filterwarnings("ignore::pixrs.PixrsWarning")
 
 
-def fitted(lens, models, **population):
+def fitted(lens, models, seed=0, **population):
     keys = {"preset": "galaxy", "cosmology": COSMOLOGY, "population": population}
-    return pixrs.fit(pixrs.Spec(lenses=[lens], **keys), models=models, threads=1)
+    return pixrs.fit(pixrs.Spec(lenses=[lens], **keys), models=models, seed=seed, threads=1)
 
 
 def ranks(count, *, mean_slope=2.08):
     """For lenses of the prior, the share of models below the truth, in five quantities."""
     rng, rows = np.random.default_rng(5), []
-    for _ in range(count):
+    for seed in range(count):
         g = rng.normal(rng.normal(mean_slope, 0.08), 0.16)
         images, times, mu = found_quad(float(np.clip(g, 1.4, 2.7)), rng)
         h0, outer = np.exp(rng.uniform(np.log(20), np.log(250))), rng.normal(0, 0.025)
@@ -29,7 +29,7 @@ def ranks(count, *, mean_slope=2.08):
         moves = rng.normal(size=(5, 2)) @ [1, 1j]
         seen = images + 0.005 * moves[:4] + 0.02 * moves[4]
         lens = lens_of(seen, days + rng.normal(0, 0.5, 3), 0.5, pixrad=8)
-        ensemble = fitted(lens, 100, disturbed=0)
+        ensemble = fitted(lens, 100, seed, disturbed=0)
         (models,) = ensemble.lenses
         pairs = [
             (ensemble.h0, h0),
