@@ -63,7 +63,7 @@ def described(tangent: Tangent, points: Floats) -> Models:
     """Points as models, with the listed images where the exact lens equation puts them."""
     state = tangent.state
     data, prior, unknowns = state.data, state.prior, state.data.unknowns
-    count, latent = len(points), points[:, : prior.size] * state.scales
+    count, latent = len(points), state.latents(points)
     values = prior.values(latent)
     beta, shifts = state.misfit.sources(values, points[:, prior.size :], data.fields(values.masses))
     factors = 1 / values.strengths[:, data.owner].ravel()

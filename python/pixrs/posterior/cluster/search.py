@@ -12,6 +12,7 @@ from pixrs.posterior.cluster.left_out import image_tensions
 from pixrs.posterior.cluster.misfit import Errors
 from pixrs.posterior.cluster.prior import Prior
 from pixrs.posterior.cluster.tangent import POSITION_ERROR, State, Tangent
+from pixrs.posterior.cluster.tilt import tilt_at
 from pixrs.support.arrays import Floats, Ints
 from pixrs.support.progress import check_cancelled
 
@@ -24,6 +25,8 @@ _WORTH_A_HALO = 3.0  # in ln evidence: about the cost of having picked its place
 _SETTLED = 0.3  # in χ²
 _SUSPECT = 18.0  # χ², which one image in 8,000 exceeds by chance
 _MOST_SUSPECTS = 0.1
+_MOST_TILTS = 6
+_LEAST_TILT, _LARGEST_TILT = 0.5, 3.0  # of one change, in standard deviations
 STAGES = 3
 
 
@@ -46,7 +49,7 @@ def find_mode(unknowns: Unknowns, advance: Callable[[int], None]) -> Tangent:
         data = Data(unknowns)
         errors = Errors(state.errors.inferred, 0.3, np.zeros(len(data)), 3 * state.errors.inferred)
         state = _cooled(replace(state, data=data, errors=errors))
-    best = settled(state, 20)
+    best = _tilted(settled(state, 20))
     advance(1)
     return best
 
@@ -68,6 +71,16 @@ def settled(state: State, steps: int, *, learn: bool = True) -> Tangent:
             break
         state = moved
     return tangent
+
+
+def _tilted(best: Tangent) -> Tangent:
+    for _ in range(_MOST_TILTS):
+        change = tilt_at(best) - best.state.tilt
+        if (size := float(np.linalg.norm(change))) < _LEAST_TILT:
+            break
+        tilt = best.state.tilt + change * min(1.0, _LARGEST_TILT / size)
+        best = settled(replace(best.state, tilt=tilt), 8)
+    return best
 
 
 def _cooled(state: State) -> State:

@@ -34,10 +34,20 @@ class State:
     """The value of each of the prior's."""
     errors: Errors
     h_is_held: bool = False
+    tilt: Floats | float = 0.0
+    """Added to the prior's mean, in standard deviations. `tilt.py` says why."""
 
     @cached_property
     def scales(self) -> Floats:
         return self.prior.scales(self.widths)
+
+    @property
+    def scores(self) -> Floats:
+        return self.latent / self.scales - self.tilt
+
+    def latents(self, points: Floats) -> Floats:
+        """The unknowns at some points."""
+        return (points[..., : len(self.latent)] + self.tilt) * self.scales
 
     @cached_property
     def misfit(self) -> Misfit:
@@ -46,10 +56,10 @@ class State:
     @cached_property
     def cost(self) -> float:
         """−2 ln of the posterior density, but for a constant."""
-        return float(((self.latent / self.scales) ** 2).sum() + (self.misfit.residual**2).sum())
+        return float((self.scores**2).sum() + (self.misfit.residual**2).sum())
 
     def at(self, point: Floats) -> "State":
-        return replace(self, latent=point[: len(self.latent)] * self.scales)
+        return replace(self, latent=self.latents(point))
 
 
 class Tangent:
@@ -59,7 +69,7 @@ class Tangent:
         self.state = state
         misfit, prior = state.misfit, state.prior
         errors = -misfit.by_errors.T @ misfit.residual
-        self.point = np.concatenate([state.latent / state.scales, errors])
+        self.point = np.concatenate([state.scores, errors])
         self.by_values = misfit.by_values(errors)
         self.slopes = prior.pull(state.latent, misfit.at, self.by_values)
         self.slopes *= state.scales
@@ -124,7 +134,7 @@ class Tangent:
         misses = moves[:, :0]
         trial = points
         for number in range(steps + 1):
-            values = state.prior.values(trial[:, :count] * state.scales)
+            values = state.prior.values(state.latents(trial))
             rows = state.misfit.equations(values, trial[:, count:])
             size = np.sqrt((rows**2).mean(axis=1))
             better = size < least[active]
@@ -147,7 +157,12 @@ class Tangent:
         """In Laplace's approximation, times the prior on the widths and on the error."""
         offsets, spreads = self._hyperprior()
         squares = self.state.cost + ((offsets / spreads) ** 2).sum()
-        return float(self.state.misfit.log_normalisation() - squares / 2 - self._log_volume)
+        return float(self.log_room - squares / 2)
+
+    @cached_property
+    def log_room(self) -> float:
+        """The part of `log_evidence` that says how many models near this one fit as well."""
+        return self.state.misfit.log_normalisation() - self._log_volume
 
     def likelier_widths(self) -> tuple[Floats, float]:
         """The widths and the error after one step up the evidence (Gilmour et al. 1995)."""
