@@ -1,10 +1,12 @@
 """Headless Chromium, driven over its debugging pipe, so that no port is opened."""
 
+import base64
 import json
 import os
 import select
 import shutil
 import subprocess
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -32,11 +34,58 @@ class Page:
         assert "error" not in reply, reply
         return reply["result"]
 
-    def open(self, path):
+    def open(self, address):
+        """A path or a URL."""
         self.events.clear()
-        self.call("Page.navigate", url=path.as_uri())
-        while self.evaluate("location.protocol + document.readyState") != "file:complete":
-            self.evaluate("new Promise((done) => setTimeout(done, 20))")
+        self.call("Page.navigate", url=address if isinstance(address, str) else address.as_uri())
+        while not self.seen("Page.loadEventFired"):
+            self._next()
+
+    def until(self, expression):
+        """Wait for some JavaScript to be true, and give its value."""
+        end = time.monotonic() + _PATIENCE
+        while not (value := self.evaluate(expression)):
+            assert time.monotonic() < end, f"never true: {expression}"
+            time.sleep(0.01)
+        return value
+
+    def place_of(self, selector):
+        """The middle of an element, in the window."""
+        found = f"document.querySelector({selector!r})"
+        self.until(f"Boolean({found})")
+        self.evaluate(f"{found}.scrollIntoView({{block: 'nearest'}})")
+        box = self.evaluate(f"{found}.getBoundingClientRect().toJSON()")
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def drag(self, start, *path):
+        """With the left button, through points of the window."""
+        steps = [("mousePressed", start), *(("mouseMoved", at) for at in path)]
+        for kind, (x, y) in [*steps, ("mouseReleased", steps[-1][1])]:
+            button = {"button": "left", "buttons": 1, "clickCount": 1}
+            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, **button)
+
+    def click(self, target):
+        """A selector, or a point of the window."""
+        self.drag(self.place_of(target) if isinstance(target, str) else target)
+
+    def press(self, key, *, control=False):
+        for kind in ("keyDown", "keyUp"):
+            self.call("Input.dispatchKeyEvent", type=kind, key=key, modifiers=2 * control)
+
+    def fill(self, selector, text):
+        self.click(selector)
+        self.evaluate("document.activeElement.select()")
+        self.call("Input.insertText", text=str(text))
+
+    def text(self, selector):
+        return self.evaluate(f"document.querySelector({selector!r})?.textContent ?? ''")
+
+    def resize(self, width, height):
+        screen = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.call("Emulation.setDeviceMetricsOverride", **screen)
+
+    def screenshot(self):
+        return base64.b64decode(self.call("Page.captureScreenshot")["data"])
 
     def evaluate(self, expression):
         """The value of some JavaScript."""
@@ -66,6 +115,8 @@ class Page:
 @contextmanager
 def browser(profile):
     """A page in a browser that cannot reach the network."""
+    if CHROMIUM is None:
+        pytest.skip("Chromium is not installed")
     (its_input, commands), (replies, its_output) = os.pipe(), os.pipe()
     # Chromium wants its ends as descriptors 3 and 4; keep them clear of those until it starts.
     fcntl = pytest.importorskip("fcntl")
@@ -77,7 +128,7 @@ def browser(profile):
         "--disable-gpu",
         "--disable-dev-shm-usage",
         "--disable-background-networking",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
         f"--user-data-dir={profile}",
     ]
     script = 'exec "$@" 3<&{} 4>&{}'.format(*ends)

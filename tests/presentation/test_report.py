@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from helpers.browser import CHROMIUM, browser
+from helpers.browser import browser
 from helpers.lenses import double, fit_of, quad
 from matplotlib import colormaps
 from pixrs import __version__
@@ -32,8 +32,6 @@ def fitted():
 
 @pytest.fixture(scope="module")
 def page(fitted, tmp_path_factory):
-    if CHROMIUM is None:
-        pytest.skip("Chromium is not installed")
     folder = tmp_path_factory.mktemp("report")
     fitted.save(folder / "in.npz")
     assert main(["report", str(folder / "in.npz"), "-o", str(folder / "out.html")]) == 0
@@ -128,8 +126,7 @@ def test_the_viewer_steps_through_the_models(page, fitted):
 
 
 def test_the_page_fits_a_phone(page):
-    screen = {"width": 400, "height": 800, "deviceScaleFactor": 1, "mobile": False}
-    page.call("Emulation.setDeviceMetricsOverride", **screen)
+    page.resize(400, 800)
     assert page.evaluate("document.documentElement.scrollWidth") <= 400
 
 

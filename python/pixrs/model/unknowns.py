@@ -1,6 +1,5 @@
 """The unknowns of one lens: their order, and the lensing quantities that are linear in them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -123,17 +122,19 @@ class Unknowns:
             mean[column] = np.interp(strengths.mean(), strengths, redshifts)
         return mean
 
+    def _strengths(self, redshifts: Floats) -> Floats:
+        return np.asarray(self._strength_series((1 + redshifts) ** -0.5))
+
     @cached_property
-    def _strengths(self) -> Callable[[Floats], Floats]:
+    def _strength_series(self) -> "np.polynomial.Chebyshev":
         # D_LS/D_S is smooth in 1/√(1 + z), so a short series holds it to rounding.
         cosmology, z_lens = self.spec.cosmology, self.lens.z_lens
         unit = cosmology.distance_ratio(z_lens, self.lens.z_reference)
-        series = np.polynomial.Chebyshev.interpolate(
+        return np.polynomial.Chebyshev.interpolate(
             lambda u: np.array([unit / cosmology.distance_ratio(z_lens, z) for z in u**-2 - 1]),
             _SERIES_DEGREE,
             [(1 + MAX_REDSHIFT) ** -0.5, (1 + z_lens) ** -0.5],
         )
-        return lambda redshifts: np.asarray(series((1 + redshifts) ** -0.5))
 
     def describe(self, column: int) -> str:
         """One unknown, in words."""

@@ -42,7 +42,7 @@ const fetchAnswers = latest(async () => {
 function phaseInWords() {
   const { phase, progress, seconds, job } = ui.status;
   if (!isCurrent(job) || (phase === "done" && ui.stale)) return "Fitting…";
-  if (phase === "fitting") return seconds > 1 && progress ? `${progress.stage}…` : "Fitting…";
+  if (phase === "fitting") return seconds > 1 && progress ? `${progress[0]}…` : "Fitting…";
   if (phase === "done") return `${ui.numbers?.models} models in ${seconds.toFixed(seconds < 1 ? 2 : 1)} s`;
   return phase === "stopped" ? "Stopped" : "Not fitted";
 }
@@ -54,7 +54,8 @@ function render() {
   $("phase").textContent = phaseInWords();
   $("progress").hidden = $("stop").hidden = phase !== "fitting";
   $("refit").hidden = phase !== "stopped";
-  if (progress) Object.assign($("progress"), { max: progress.total || 1, value: progress.done });
+  const [, done, total] = progress ?? [];
+  if (progress) Object.assign($("progress"), { max: total || 1, value: done });
   else $("progress").removeAttribute("value");
 }
 

@@ -12,6 +12,7 @@ from pixrs.model.lens_set import parity_index
 from pixrs.model.rays import LensEquation, Rays
 from pixrs.posterior.cluster.data import UNSTATED
 from pixrs.posterior.cluster.tangent import Tangent
+from pixrs.posterior.cluster.tilt import Mode
 from pixrs.support.arrays import Bools, Floats
 from pixrs.support.progress import check_cancelled
 
@@ -31,24 +32,28 @@ class Models(NamedTuple):
     """Zero for a model that reached the data, and breaks no stated parity or limit."""
 
 
-def draw(tangent: Tangent, random: np.random.Generator, count: int, h: Floats | None) -> Floats:
+def draw(mode: Mode, random: np.random.Generator, count: int, h: Floats | None) -> Floats:
     """Models, with the least faulty standing in for any that are not found in a few rounds.
 
     `h` is each one's unknown of that name, if the state holds it.
     """
-    points, faults = np.empty((count, tangent.state.data.unknowns.size)), np.full(count, np.inf)
+    points, faults = (
+        np.empty((count, mode.tangent.state.data.unknowns.size)),
+        np.full(count, np.inf),
+    )
     for _ in range(_ROUNDS):
         if not len(wanted := np.flatnonzero(faults)):
             break
         check_cancelled()
-        tried = trials(tangent, random, len(wanted), None if h is None else h[wanted])
+        tried = trials(mode, random, len(wanted), None if h is None else h[wanted])
         better = ~(tried.faults >= faults[wanted])
         points[wanted[better]], faults[wanted[better]] = tried.points[better], tried.faults[better]
     return points
 
 
-def trials(tangent: Tangent, random: np.random.Generator, count: int, h: Floats | None) -> Models:
-    points = random.standard_normal((count, len(tangent.point)))
+def trials(mode: Mode, random: np.random.Generator, count: int, h: Floats | None) -> Models:
+    tangent, sheet = mode
+    points = sheet.narrowed(random.standard_normal((count, len(tangent.point))))
     if h is not None:
         points[:, tangent.state.prior.h] = h[:, None]
     points -= tangent.normal(

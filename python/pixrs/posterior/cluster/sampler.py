@@ -1,13 +1,11 @@
 """The posterior of a spec's clusters, which share nothing but H0."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from pixrs.model.record import Run
 from pixrs.model.unknowns import Unknowns
 from pixrs.posterior.cluster import draws, findings
-from pixrs.posterior.cluster.search import STAGES, find_mode, settled
+from pixrs.posterior.cluster.search import STAGES, find_mode, ready_to_draw
 from pixrs.posterior.cluster.tangent import Tangent
 from pixrs.specification import ResolvedLens, ResolvedSpec
 from pixrs.support.arrays import Floats
@@ -15,6 +13,7 @@ from pixrs.support.blas import serial_blas
 from pixrs.support.progress import stage
 
 _TRIALS = 12
+_LIBRARIES = 120_000_000  # bytes
 
 
 class ClusterPosterior:
@@ -26,13 +25,13 @@ class ClusterPosterior:
         with serial_blas():
             modes = [find_mode(Unknowns(spec, lens), advance) for lens in spec.lenses]
             self._h = _joint_h(modes) if len(modes) > 1 else None
-            self._modes = [self._prepared(mode) for mode in modes]
+            self._modes = [ready_to_draw(mode.state, self._h and self._h[0]) for mode in modes]
             fits = []
             for mode in self._modes:
                 random = np.random.default_rng(0)
                 faults = draws.trials(mode, random, _TRIALS, self._shared(random, _TRIALS)).faults
-                fits.append(findings.cluster_fit(mode, float(np.mean(faults == 0))))
-                mode.lighten()
+                fits.append(findings.cluster_fit(mode.tangent, float(np.mean(faults == 0))))
+                mode.tangent.lighten()
         pairs = zip(spec.lenses, fits, strict=True)
         warnings = tuple(text for lens, fit in pairs for text in findings.warnings(lens, fit))
         self.run = Run(clusters=tuple(fits), warnings=warnings)
@@ -51,18 +50,6 @@ class ClusterPosterior:
 
     def _shared(self, random: np.random.Generator, count: int) -> Floats | None:
         return None if self._h is None else random.normal(*self._h, count)
-
-    def _prepared(self, mode: Tangent) -> Tangent:
-        state = mode.state
-        state = replace(state, prior=state.prior.straightened(state.latent))
-        if self._h is not None:
-            latent = state.latent.copy()
-            latent[state.prior.h] = self._h[0]
-            state = replace(state, latent=latent, h_is_held=True)
-        return settled(state, 8, learn=False)
-
-
-_LIBRARIES = 120_000_000  # bytes
 
 
 def _joint_h(modes: list[Tangent]) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from pixrs.posterior.cluster.left_out import image_tensions
 from pixrs.posterior.cluster.misfit import Errors
 from pixrs.posterior.cluster.prior import Prior
 from pixrs.posterior.cluster.tangent import POSITION_ERROR, State, Tangent
-from pixrs.posterior.cluster.tilt import tilt_at
+from pixrs.posterior.cluster.tilt import Mode, Sheet
 from pixrs.support.arrays import Floats, Ints
 from pixrs.support.progress import check_cancelled
 
@@ -26,7 +26,7 @@ _SETTLED = 0.3  # in χ²
 _SUSPECT = 18.0  # χ², which one image in 8,000 exceeds by chance
 _MOST_SUSPECTS = 0.1
 _MOST_TILTS = 6
-_LEAST_TILT, _LARGEST_TILT = 0.5, 3.0  # of one change, in standard deviations
+_LEAST_TILT, _LARGEST_TILT = 0.3, 3.0  # of one change, in standard deviations
 STAGES = 3
 
 
@@ -49,9 +49,19 @@ def find_mode(unknowns: Unknowns, advance: Callable[[int], None]) -> Tangent:
         data = Data(unknowns)
         errors = Errors(state.errors.inferred, 0.3, np.zeros(len(data)), 3 * state.errors.inferred)
         state = _cooled(replace(state, data=data, errors=errors))
-    best = _tilted(settled(state, 20))
+    best = _tilted(settled(state, 20), learn=True).tangent
     advance(1)
     return best
+
+
+def ready_to_draw(state: State, h: float | None = None) -> Mode:
+    """The mode again, with the halos made linear, and with h's unknown held if it is given."""
+    state = replace(state, prior=state.prior.straightened(state.latent))
+    if h is not None:
+        latent = state.latent.copy()
+        latent[state.prior.h] = h
+        state = replace(state, latent=latent, h_is_held=True)
+    return _tilted(settled(state, 8, learn=False), learn=False)
 
 
 def settled(state: State, steps: int, *, learn: bool = True) -> Tangent:
@@ -73,14 +83,17 @@ def settled(state: State, steps: int, *, learn: bool = True) -> Tangent:
     return tangent
 
 
-def _tilted(best: Tangent) -> Tangent:
-    for _ in range(_MOST_TILTS):
-        change = tilt_at(best) - best.state.tilt
-        if (size := float(np.linalg.norm(change))) < _LEAST_TILT:
+def _tilted(best: Tangent, *, learn: bool) -> Mode:
+    """Newton's method for the tilt that belongs to its own mode."""
+    for left in reversed(range(_MOST_TILTS)):
+        state, sheet = best.state, Sheet.at(best)
+        along = sheet.direction[: state.prior.size]  # The rest of it moves the errors.
+        change = (sheet.slope * along / (along @ along) - state.tilt) / sheet.precision
+        if (size := float(np.linalg.norm(change))) < _LEAST_TILT or not left:
             break
-        tilt = best.state.tilt + change * min(1.0, _LARGEST_TILT / size)
-        best = settled(replace(best.state, tilt=tilt), 8)
-    return best
+        tilt = state.tilt + change * min(1.0, _LARGEST_TILT / size)
+        best = settled(replace(state, tilt=tilt), 8, learn=learn)
+    return Mode(best, sheet)
 
 
 def _cooled(state: State) -> State:

@@ -2,8 +2,11 @@
 
 A mass sheet magnifies the images, so that smaller ripples will fit them: the densest model has too
 much of one. But it has few neighbours that fit, and the marginal posterior counts those too
-(Tierney & Kadane 1986). The slope of that count along the sheet is added to the prior as a tilt.
+(Tierney & Kadane 1986). Along the sheet, that count's slope tilts the prior, and its curvature
+narrows the draws.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +18,33 @@ _SOFTENING = 0.1  # of an eigenvalue, so that no image on a critical curve sets 
 _STEP = 0.7  # standard deviations
 
 
-def tilt_at(tangent: Tangent) -> Floats:
-    state, direction = tangent.state, _demagnifying(tangent)
-    point = tangent.landed((tangent.point + _STEP * direction)[None], 10, 0.05)[0][0]
-    slope = (Tangent(state.at(point)).log_room - tangent.log_room) / _STEP
-    return slope * direction[: state.prior.size]
+class Sheet(NamedTuple):
+    """How `Tangent.log_room` changes along one direction."""
+
+    direction: Floats
+    slope: float
+    precision: float
+    """Of the marginal posterior, over that of the linear one."""
+
+    @classmethod
+    def at(cls, tangent: Tangent) -> "Sheet":
+        direction = _demagnifying(tangent)
+        points, _ = tangent.landed(tangent.point + np.outer([-_STEP, _STEP], direction), 10, 0.05)
+        before, after = (Tangent(tangent.state.at(p)).log_room - tangent.log_room for p in points)
+        curvature = (before + after) / _STEP**2
+        return cls(direction, (after - before) / (2 * _STEP), 1 + max(-curvature, 0.0))
+
+    def narrowed(self, steps: Floats) -> Floats:
+        """Standard normal steps from the mode, with the marginal's width along the direction."""
+        along = np.outer(steps @ self.direction, self.direction)
+        return np.asarray(steps - along * (1 - self.precision**-0.5))
+
+
+class Mode(NamedTuple):
+    """What models are drawn about."""
+
+    tangent: Tangent
+    sheet: Sheet
 
 
 def _demagnifying(tangent: Tangent) -> Floats:
