@@ -12,8 +12,11 @@ from pathlib import Path
 # The tests' wrapper of HiGHS serves here too.
 sys.path.append(str(Path(__file__).parents[2] / "tests"))
 
+import app
 import baselines
+import clusters
 import command
+import galaxies
 import pivot
 import scaling
 from pixrs.solver import instruction_set, thread_count
@@ -24,6 +27,11 @@ PARTS = {
     "threads": scaling.threads,
     "lenses": scaling.lenses,
     "command": command.overheads,
+    "others": command.others,
+    "emcee": galaxies.against_emcee,
+    "galaxies": galaxies.samples,
+    "clusters": clusters.growth,
+    "app": app.after_a_drop,
     "pivot": pivot.against_the_limit,
 }
 

@@ -5,30 +5,28 @@ from helpers.highs import Highs
 from pixrs.solver.programs import to_native
 from timing import SEED, apart, disagreement, milliseconds, show, time_highs, time_pixrs
 
-# Each case, and how many times faster than HiGHS it is meant to be.
-TARGETS = {
-    Case("b1115"): 8,
-    Case("eleven"): 20,
-    **{Case("b1608", pixrad): 5 for pixrad in (8, 12, 16, 20, 25)},
-    Case("aco1703"): 5,
-}
+CASES = [
+    Case("b1115"),
+    Case("eleven"),
+    *(Case("b1608", pixrad) for pixrad in (8, 12, 16, 20, 25)),
+    Case("aco1703"),
+]
 
 
 def against_highs():
-    timings = {case: (apart(time_pixrs, case), apart(time_highs, case)) for case in TARGETS}
+    timings = {case: (apart(time_pixrs, case), apart(time_highs, case)) for case in CASES}
     rows = [
         [
             str(case),
             f"{ours.method} {milliseconds(ours)}",
             f"{highs.method} {milliseconds(highs)}",
             f"{highs.seconds / ours.seconds:.1f}×",
-            f"{TARGETS[case]}×",
             f"{ours.megabytes:.0f}/{highs.megabytes:.0f}",
             f"{disagreement(case, ours.optima, highs.optima):.0e}",
         ]
         for case, (ours, highs) in timings.items()
     ]
-    headers = ["case", "pixrs ms", "HiGHS ms", "ratio", "aim", "MB", "differ"]
+    headers = ["case", "pixrs ms", "HiGHS ms", "ratio", "MB", "differ"]
     show("For each model, on one thread", headers, rows)
     return timings
 

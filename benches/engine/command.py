@@ -1,5 +1,6 @@
-"""The whole of `pixrs fit`: its time outside the solver, and its growth with the models."""
+"""Whole commands, from start to exit."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pixrs
 from cases import Case
+from helpers.lenses import example
 from timing import show
 
 # Runs the command, and reports the seconds spent in the extension's solver and the peak memory.
@@ -32,7 +34,7 @@ watch(s.AlgorithmS, "__init__"), watch(s.Vertices, "run"), watch(s.AlgorithmS, "
 assert main() == 0
 print(inside, open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
 """
-BARE = "import numpy, rich.table; from pydantic import BaseModel, Field"
+BARE = "import numpy, pydantic, rich.console"
 RUNS = [
     (Case("b1115"), 200, 7),
     (Case("b1115"), 5000, 1),
@@ -81,3 +83,29 @@ def bare_imports():
     started = time.perf_counter()
     subprocess.run([sys.executable, "-c", BARE], check=True)
     return time.perf_counter() - started
+
+
+def others():
+    eleven, quad = example("eleven"), example("pg1115")
+    runs = [
+        ("fit", eleven),
+        ("report", "eleven.npz", "-o", "eleven.html"),
+        ("sensitivity", eleven),
+        ("fit", example("b1115"), "--preset", "calibrated"),
+        ("calibrate", example("b1115"), "--preset", "calibrated"),
+        ("fit", quad),
+        ("sensitivity", quad),
+        ("calibrate", quad),
+    ]
+    rows, fits = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        for words in runs:
+            started, before = time.perf_counter(), sum(os.times()[2:4])
+            command = [sys.executable, "-m", "pixrs", *map(str, words)]
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+            seconds = time.perf_counter() - started
+            fits += [seconds] * (words[0] == "fit")
+            busy = (sum(os.times()[2:4]) - before) / seconds
+            name = f"{words[0]} {Path(words[1]).stem}"
+            rows.append([name, f"{seconds:.1f}", f"{seconds / fits[-1]:.2f}×", f"{busy:.1f}"])
+    show("Other commands", ["command", "seconds", "of the last fit", "cores busy"], rows)

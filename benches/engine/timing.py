@@ -53,6 +53,7 @@ def time_pixrs(case, method=None):
     finder, chain = _core.VertexFinder(native, _core.cores(), method), _core.Chain(native, SEED)
     optima, seconds, size = [], 0.0, 1
     while seconds < SECONDS or chain.steps < FEWEST:
+        size += -size % finder.lanes
         first, started = chain.steps, time.perf_counter()
         vertices = finder.vertices(SEED, first, size, 1)
         chain.walk(vertices)

@@ -65,7 +65,8 @@ def _run(argv: Sequence[str] | None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        args = _parser().parse_args(argv)
+        words = sys.argv[1:] if argv is None else argv
+        args = _parser(words[0] if words else None).parse_args(words)
     except SystemExit as stop:
         return int(stop.code or 0)
     with warnings.catch_warnings():
@@ -76,7 +77,8 @@ def _run(argv: Sequence[str] | None) -> int:
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(first_word: str | None = None) -> argparse.ArgumentParser:
+    """If the first word is a command, the others are not loaded."""
     parser = argparse.ArgumentParser(
         prog="pixrs",
         description="Free-form gravitational lens modelling: mass maps and the Hubble time.",
@@ -86,12 +88,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = import_module(f"{commands.__name__}.{found.name}")
+    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    for name in [name for name in names if name == first_word] or names:
+        module = import_module(f"{commands.__name__}.{name}")
         description = module.__doc__ or ""
         # No abbreviations: one that works today would break when a later release adds a flag.
         command = subparsers.add_parser(
-            found.name,
+            name,
             help=description.partition("\n")[0],
             description=description,
             allow_abbrev=False,

@@ -11,11 +11,13 @@ from pixrs.specification import ResolvedSpec
 @dataclass(frozen=True, eq=False)
 class Problem:
     spec: ResolvedSpec
+    assembled: list[LensProgram] | None = None
+    """Its programs, if another problem has made them already."""
 
     @cached_property
     def programs(self) -> list[LensProgram]:
         """The named constraints of each lens, in the order of the polytope's blocks."""
-        return assemble(self.spec)
+        return self.assembled or assemble(self.spec)
 
     @cached_property
     def polytope(self) -> Polytope:

@@ -62,7 +62,7 @@ class Format(NamedTuple):
 # Readers are tried in this order, so one that guesses comes after those that can be sure.
 FORMATS = (
     Format("unread", Holds.SPEC),
-    Format("glass.reader", Holds.SPEC),
+    Format("glass", Holds.SPEC),
     Format("lens_json", Holds.SPEC),
     Format("pixelens.input_reader", Holds.SPEC),
     Format("unread", Holds.TABLE),

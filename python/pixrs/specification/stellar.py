@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pixrs.specification.limits import MAX_MAP_PIXELS
-from pixrs.specification.map_units import in_unit
 from pixrs.specification.resolved import ResolvedLens, ResolvedStellarMap
 from pixrs.specification.types import StellarMap
 from pixrs.specification.values import GRID, check_grid
@@ -100,6 +99,8 @@ def _read(stars: StellarMap, lens: ResolvedLens) -> _Picture:
 def _read_fits(file: Any, stars: StellarMap, lens: ResolvedLens) -> _Picture:
     from astropy.io import fits
     from astropy.wcs import WCS
+
+    from pixrs.specification.map_units import in_unit
 
     with fits.open(file) as parts:
         part = next((p for p in parts if p.is_image and len(p.shape) >= 2), None)

@@ -18,7 +18,7 @@ from pixrs.studies.arguments import check_count
 from pixrs.studies.mocks.galaxies import BOTH, REAL_SLOPE, Population, families
 from pixrs.studies.mocks.lookalikes import lookalike, omissions
 from pixrs.studies.mocks.systems import TRUE_H0, check_h0
-from pixrs.studies.repeated_fit import FITTED, Trial, require_measurement, run_trial
+from pixrs.studies.repeated_fit import FITTED, Trial, require_measurement, run_trial, side_by_side
 from pixrs.support.errors import SpecError
 
 REAL_CONVERGENCE = 0.025
@@ -73,7 +73,8 @@ def calibrate(
         threads: By default all cores. The result does not depend on it.
         progress: Whether to draw a bar, in a terminal or a notebook.
     """
-    real = prepare(spec, models=models, seed=seed, sampler=sampler, preset=preset).spec
+    problem = prepare(spec, models=models, seed=seed, sampler=sampler, preset=preset)
+    real = problem.spec
     require_measurement(real, "calibrate")
     if real.preset == "cluster":
         raise SpecError(
@@ -86,11 +87,14 @@ def calibrate(
     warn(omissions(real))
 
     trials: dict[str, list[Trial]] = {population.family: [] for population in populations}
+
+    def fitted(number: int, threads: int) -> Trial:
+        population = populations[number % len(populations)]
+        return run_trial(Problem(mock_sample(real, population, truth, number)), threads)
+
     with progress_bar("Mock samples", samples, show=progress) as advance:
-        for number in range(samples):
-            population = populations[number % len(populations)]
-            mocks = mock_sample(real, population, truth, number)
-            trials[population.family].append(run_trial(Problem(mocks), threads))
+        for number, trial in enumerate(side_by_side(fitted, range(samples), problem, threads)):
+            trials[populations[number % len(populations)].family].append(trial)
             advance(1)
     return scores(trials, truth)
 

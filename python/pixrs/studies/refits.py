@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import Any
 
 import polars as pl
 
+from pixrs.analysis.shifts import LEFT_OUT
 from pixrs.constraints.problem import Problem
 from pixrs.fitting.preparing import SpecLike, prepare
 from pixrs.fitting.run import run_fit
@@ -13,7 +15,14 @@ from pixrs.formats.specs import read_spec
 from pixrs.presentation.progress_bars import progress_bar
 from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec, Spec, resolve
 from pixrs.specification.limits import MAX_SEED
-from pixrs.studies.repeated_fit import FITTED, Trial, require_measurement, run_trial
+from pixrs.studies.repeated_fit import (
+    FITTED,
+    RepeatedFit,
+    Trial,
+    require_measurement,
+    run_trial,
+    side_by_side,
+)
 from pixrs.studies.variations import SETTINGS, Change, changes
 from pixrs.support.errors import SpecError
 
@@ -44,7 +53,7 @@ def sensitivity(
         spec: A `Spec`, or the path of a lens file.
         models: How many models in each fit, in place of the spec's number.
         seed: The seed, in place of the spec's.
-        preset: "paper" or "calibrated", in place of the spec's.
+        preset: In place of the spec's.
         skip: Values of the `setting` column to leave untried, such as "sampler" or "left_out".
         threads: By default all cores. The result does not depend on it.
         progress: Whether to draw a bar, in a terminal or a notebook.
@@ -58,13 +67,14 @@ def sensitivity(
     wanted = (c for c in changes(given, problem.spec) if c.setting not in skip)
     refits = list(_refits(problem.spec, wanted))
 
+    shared = RepeatedFit(problem, threads)
     with progress_bar("Fits", 1 + len(refits), show=progress) as advance:
-        baseline = _baseline(problem, threads)
+        baseline = _baseline(problem, shared.trial(), threads)
         advance(1)
-        rows = []
-        for change, changed in refits:
+        rows, trials = [], side_by_side(partial(_refit, shared), refits, problem, threads)
+        for (change, _), trial in zip(refits, trials, strict=True):
             row = {"setting": change.setting, "change": change.description}
-            rows.append(row | _compared(_refit(changed, threads), baseline))
+            rows.append(row | _compared(trial, baseline))
             advance(1)
     rows.sort(key=lambda row: -row.get("significance", -1))  # type: ignore[operator]
     first = {"setting": BASELINE, "change": "as given", "noise": baseline.h0_noise}
@@ -90,16 +100,18 @@ def _refits(
             yield change, ResolvedSpec.derived(changed, seed=seed)
 
 
-def _baseline(problem: Problem, threads: int | None) -> Trial:
-    trial = run_trial(problem, threads)
+def _baseline(problem: Problem, trial: Trial, threads: int | None) -> Trial:
     if trial.status == FITTED:
         return trial
     # A full fit fails in the same way, and says why.
     return Trial.of(run_fit(problem, threads=threads).h0)
 
 
-def _refit(spec: ResolvedSpec | None, threads: int | None) -> Trial:
+def _refit(shared: RepeatedFit, refit: tuple[Change, ResolvedSpec | None], threads: int) -> Trial:
+    change, spec = refit
     try:
+        if spec and change.setting == LEFT_OUT:
+            return shared.trial_without(spec, threads)
         return run_trial(Problem(spec), threads) if spec else Trial("not possible")
     except SpecError:
         return Trial("not possible")

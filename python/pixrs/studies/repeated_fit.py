@@ -1,21 +1,29 @@
 """The fit that a study repeats: it keeps only H0, and gives a failure in place of an error."""
 
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from itertools import compress
+from typing import Self, TypeVar
 
 import numpy as np
 
 from pixrs.analysis.convergence import Convergence
 from pixrs.constraints.problem import Problem
-from pixrs.fitting.memory import require_memory
+from pixrs.fitting.memory import needed_memory, require_memory
 from pixrs.fitting.samplers import method_of
-from pixrs.solver import UnboundedPolytope
+from pixrs.posterior.galaxy.sampler import GalaxyPosterior
+from pixrs.solver import UnboundedPolytope, available_memory, thread_count
+from pixrs.solver.parallel import in_threads
 from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import InfeasibleError, NumericalError, SpecError
 
 FEWEST_MODELS = 20
 FITTED = "fitted"
+_SPARE_MEMORY = 4  # since a changed fit may need more
+
+A = TypeVar("A")
 
 
 @dataclass(frozen=True)
@@ -44,19 +52,53 @@ class Trial:
         return cls(FITTED, median, q025, q16, q84, q975, float(above - below) / 4)
 
 
+class RepeatedFit:
+    """A problem, and what its fit shares with those that leave out one of its lenses."""
+
+    def __init__(self, problem: Problem, threads: int | None) -> None:
+        self._problem, self._threads = problem, threads
+
+    def trial(self) -> Trial:
+        spec = self._problem.spec
+        require_memory(self._problem, self._threads, models=0)
+        try:
+            if spec.preset == "galaxy":
+                return Trial.of(self._galaxies.h0(spec.models))
+            sampler, _ = method_of(spec.sampler).start(self._problem, self._threads, explain=False)
+            h = np.concatenate([batch[:, -1].copy() for batch in sampler.batches(spec.models)])
+        except InfeasibleError:
+            return Trial("no model fits")
+        except UnboundedPolytope:
+            return Trial("unbounded")
+        except NumericalError:
+            return Trial("numerical failure")
+        return Trial.of(H0_TIMES_HUBBLE_TIME * h, sampler.chains)
+
+    def trial_without(self, rest: ResolvedSpec, threads: int | None) -> Trial:
+        """`rest` is the spec less one lens."""
+        spec = self._problem.spec
+        kept = [name in rest.lens_names for name in spec.lens_names]
+        if spec.preset == "galaxy":
+            return Trial.of(self._galaxies.h0(rest.models, kept.index(False)))
+        programs = None if spec.is_posterior else list(compress(self._problem.programs, kept))
+        return run_trial(Problem(rest, programs), threads)
+
+    @cached_property
+    def _galaxies(self) -> GalaxyPosterior:
+        return GalaxyPosterior(self._problem.spec, self._threads)
+
+
 def run_trial(problem: Problem, threads: int | None) -> Trial:
-    spec = problem.spec
-    require_memory(problem, threads, models=0)
-    try:
-        sampler, _ = method_of(spec.sampler).start(problem, threads, explain=False)
-        h = np.concatenate([batch[:, -1].copy() for batch in sampler.batches(spec.models)])
-    except InfeasibleError:
-        return Trial("no model fits")
-    except UnboundedPolytope:
-        return Trial("unbounded")
-    except NumericalError:
-        return Trial("numerical failure")
-    return Trial.of(H0_TIMES_HUBBLE_TIME * h, sampler.chains)
+    return RepeatedFit(problem, threads).trial()
+
+
+def side_by_side(
+    work: Callable[[A, int], Trial], items: Sequence[A], like: Problem, threads: int | None
+) -> Iterator[Trial]:
+    """`work(item, threads)` for each item. One fit's set-up runs while another samples."""
+    total, needed = thread_count(threads), needed_memory(like.spec, 1, 0)
+    at_once = int(np.clip((available_memory() or 0) // (_SPARE_MEMORY * needed), 1, total))
+    return in_threads(lambda item: work(item, total // at_once), items, at_once)
 
 
 def require_measurement(spec: ResolvedSpec, study: str) -> None:

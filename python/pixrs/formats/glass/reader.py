@@ -5,14 +5,13 @@ D_S/D_LS = 1, and those of pixrs for a lens's first source.
 """
 
 import math
-import re
 from pathlib import Path
 from typing import Any
 
 from pixrs.formats.glass.commands import EXACT_PRIORS, Commands, Lens, Source, Stars
 from pixrs.formats.glass.script import Script
 from pixrs.formats.glass.stars import read_densities
-from pixrs.formats.glass.syntax import MAX_CHARACTERS, parse
+from pixrs.formats.glass.syntax import parse
 from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME, Cosmology
 from pixrs.specification.limits import MAX_REDSHIFT
 from pixrs.specification.problems import KeyPath, Problems
@@ -22,15 +21,10 @@ from pixrs.specification.validation import build
 from pixrs.support.decoding import Content
 from pixrs.support.text import listing, shown
 
-_SIGNATURE = re.compile(r"(?m)^[ \t]*+(globject|glass_basis|pixrad)[ \t]*+\(")
 _USUAL = Priors.derived()  # GLASS's cone, smoothing factor and image limits are pixrs's too.
 
 
-def recognises(content: Content) -> bool:
-    return bool(_SIGNATURE.search(content.text, 0, MAX_CHARACTERS))
-
-
-def read_spec(content: Content) -> Spec:
+def translated(content: Content) -> Spec:
     problems = Problems(content.name)
     script = Script(content.path.name if content.path else "", problems)
     commands = Commands(lambda: script.line)

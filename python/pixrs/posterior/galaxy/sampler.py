@@ -20,7 +20,7 @@ from pixrs.support.arrays import Floats
 from pixrs.support.blas import serial_blas
 from pixrs.support.progress import check_cancelled, stage
 
-_PARTICLES, _SHARED, _GALAXIES, _TRIAL = range(4)  # streams of random numbers
+_PARTICLES, _SHARED, _GALAXIES, _TRIAL, _LEFT_OUT = range(5)  # streams of random numbers
 _MANY_LENSES = 40
 _COARSE = 0.01  # the error in a Jacobian, or in a deflection over the Einstein radius
 _NEAR_LIMIT = 1.15
@@ -50,6 +50,7 @@ class GalaxyPosterior:
         log_likelihood = np.zeros(self._lenses[0].evidence.log_likelihood().shape)
         for lens in self._lenses:
             log_likelihood += lens.evidence.log_likelihood()
+        self._prior, self._log_likelihood = prior, log_likelihood
         self._joint = Joint(prior, log_likelihood, prior.h0_range)
         own = (warning for lens in self._lenses for warning in lens.warnings)
         found = findings(self._lenses, prior, log_likelihood, self._joint)
@@ -88,6 +89,16 @@ class GalaxyPosterior:
 
         h = np.exp(log_h0) * (ASSUMED_H0 / H0_TIMES_HUBBLE_TIME)
         return np.column_stack([*in_threads(models, range(len(self._lenses)), threads), h])
+
+    def h0(self, models: int, without: int | None = None) -> Floats:
+        """That of the first models, with no map drawn; or of others that lack one of the lenses."""
+        joint, stream = self._joint, [_SHARED]
+        if without is not None:
+            rest = self._log_likelihood - self._lenses[without].evidence.log_likelihood()
+            joint, stream = Joint(self._prior, rest, self._prior.h0_range), [_LEFT_OUT, without]
+        blocks = range(-(-models // self.block))
+        logs = [joint.draw(self.block, self._random(*stream, index))[0] for index in blocks]
+        return ASSUMED_H0 * np.exp(np.concatenate(logs)[:models])
 
     def _random(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=stream))

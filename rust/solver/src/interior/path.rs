@@ -10,6 +10,7 @@ use std::sync::Arc;
 const MOST_ITERATIONS: usize = 200;
 /// The same in single precision, and again in double for what that leaves.
 const MOST_IN_A_STAGE: usize = 70;
+const MOST_CLOSED: usize = 3;
 /// How much of the way to the boundary a step goes.
 const TOWARD_CENTRE: f64 = 0.9;
 /// Toward an optimum, it goes the further the more of the gap the predictor would close.
@@ -50,6 +51,8 @@ pub(super) struct Job {
 struct Run {
     job: Job,
     iterations: usize,
+    /// Those of them that have ended with no gap, and yet not at the optimum.
+    closed: usize,
     /// The last dual residual.
     dual: f64,
     /// The last error and point, if they would do.
@@ -169,7 +172,7 @@ impl<'a, W: Wide> Path<'a, W> {
         let job = job?;
         self.newton.move_to(lane, job.at.as_deref().unwrap_or(self.start));
         self.newton.set_objective(lane, &job.objective);
-        Some(Run { job, iterations: 0, dual: f64::INFINITY, nearly: None })
+        Some(Run { job, iterations: 0, closed: 0, dual: f64::INFINITY, nearly: None })
     }
 
     /// Mehrotra's predictor and corrector. Only the busy lanes move.
@@ -212,7 +215,11 @@ impl Run {
         }
         self.nearly = (error <= tolerance::NEAR_GAP).then(|| (error, here()));
         let most = if self.job.at.is_some() { MOST_IN_A_STAGE } else { MOST_ITERATIONS };
-        let spent = (self.iterations >= most).then_some(Outcome::Stuck);
+        // Once the gap has closed, rounding error mends the residuals soon or never.
+        self.closed +=
+            usize::from(self.job.at.is_some() && progress.relative_gap() <= tolerance::GAP);
+        let spent =
+            (self.iterations >= most || self.closed > MOST_CLOSED).then_some(Outcome::Stuck);
         failure(progress).or(spent).map(|outcome| (outcome, here()))
     }
 }
