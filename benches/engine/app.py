@@ -21,11 +21,11 @@ def after_a_drop():
         open_example(page, "quad")
         page.click("#snap")
         for number in range(DROPS):
-            page.evaluate("document.getElementById('h0').dataset.old = 1")
+            page.evaluate("document.getElementById('hubble').dataset.old = 1")
             x, y = page.place_of("#mark-0-0")
+            dropped = time.perf_counter()  # The fit starts with the move, so that is timed too.
             page.drag((x, y), (x + (6 if number % 2 else -6), y))
-            dropped = time.perf_counter()
-            page.until("!document.getElementById('h0').dataset.old")
+            page.until("!document.getElementById('hubble').dataset.old")
             numbers = time.perf_counter() - dropped
             settle(page)
             times.append((numbers, time.perf_counter() - dropped))

@@ -25,7 +25,7 @@ def quad():
 def timed_fit(spec, threads):
     """The ensemble, the seconds, and the peak megabytes. Imports are not timed."""
     with warnings.catch_warnings(action="ignore", category=pixrs.PixrsWarning):
-        pixrs.fit(example("j1650"), preset="galaxy", models=20, progress=False)
+        pixrs.fit(quad(), seed=1, progress=False)
         started = time.perf_counter()
         ensemble = pixrs.fit(spec, threads=threads, progress=False)
     return ensemble, time.perf_counter() - started, peak_megabytes()

@@ -76,14 +76,14 @@ def test_from_a_picture_to_a_saved_file(tmp_path):
         page.fill(f"{SOURCE}-delays-0-days", 9.9)
         page.fill(f"{SOURCE}-delays-0-error", 1.1)
         settle(page)
-        h0 = page.text("#h0 .headline")
+        h0 = page.text("#hubble .headline")
         assert page.text("#arrivals").count("saddle") == 2
 
         # A reload loses nothing.
         assert_quiet(page)
         page.open(page.evaluate("location.href"))
         settle(page)
-        assert (page.text("#h0 .headline"), value(page, "#lenses-0-name")) == (h0, MARKUP)
+        assert (page.text("#hubble .headline"), value(page, "#lenses-0-name")) == (h0, MARKUP)
         assert page.evaluate("window.ran") is None
 
         # No file is replaced unasked.
@@ -107,11 +107,11 @@ def test_from_a_picture_to_a_saved_file(tmp_path):
 def test_dragging_the_keyboard_and_undoing(tmp_path):
     with opened(tmp_path, lens_file(tmp_path, double(), preset="calibrated")) as page:
         settle(page)
-        first, y = page.text("#h0 .headline"), f"{SOURCE}-images-0-y"
+        first, y = page.text("#hubble .headline"), f"{SOURCE}-images-0-y"
         page.drag(page.place_of("#mark-0-0"), on_screen(page, 0, 0.95), on_screen(page, 0.017, 1))
         page.until(f"Math.abs(document.querySelector('{y}').value - 1) < 0.01")
         settle(page)
-        assert page.text("#h0 .headline") != first
+        assert page.text("#hubble .headline") != first
 
         dragged = float(value(page, y))
         page.evaluate("document.getElementById('mark-0-0').focus()")
@@ -120,7 +120,7 @@ def test_dragging_the_keyboard_and_undoing(tmp_path):
         for _ in range(2):
             page.press("z", control=True)
         settle(page)
-        assert (value(page, y), page.text("#h0 .headline")) == ("0.872", first)
+        assert (value(page, y), page.text("#hubble .headline")) == ("0.872", first)
         assert_quiet(page)
 
 

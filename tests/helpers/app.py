@@ -44,5 +44,5 @@ def on_screen(page, x, y):
 def open_example(page, name):
     page.click("[popovertarget=examples]")
     page.click(f"#example-{name}")
-    page.until("document.getElementById('h0') !== null")
+    page.until("document.getElementById('hubble') !== null")
     settle(page)

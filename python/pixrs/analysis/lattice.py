@@ -13,7 +13,6 @@ from pixrs.model.components.pixels import Pixels
 from pixrs.model.grid import Grid
 from pixrs.model.lens_set import LensSet
 from pixrs.model.selection import batches
-from pixrs.model.unknowns import Unknowns
 from pixrs.specification import ResolvedLens
 from pixrs.support.arrays import Floats
 
@@ -88,10 +87,11 @@ class Lattice:
         """(components, models, y, x): the field of all the masses. No source is κ's own unit."""
         masses = lens.masses
         if self._tabulate:
-            field = (masses.astype(np.float32) @ self._table(name)).astype(float)
+            pixels = masses[:, self._unknowns.kappa].astype(np.float32)
+            field = (pixels @ self._table(name)).astype(float)
         else:
             field = self.of_map(name, lens).reshape(len(self._kernel(name)), len(lens), -1)
-            field += beside_map(name, lens, _rows(self.points))
+        field += beside_map(name, lens, _rows(self.points))
         if source is not None:
             field /= lens.source_factor(source)[:, None]
         return field.reshape(len(field), len(lens), *self.points.shape[1:])
@@ -136,7 +136,7 @@ class Lattice:
         return kernel
 
     def _make_table(self, name: Field) -> NDArray[np.float32]:
-        """(components, masses, points): each pixel's row is a window on the kernel."""
+        """(components, pixels, points): each pixel's row is a window on the kernel."""
         grid = self._unknowns.grid
         kernel = self._kernel(name).astype(np.float32)
         windows = sliding_window_view(kernel, self.points.shape[1:], (1, 2))
@@ -145,9 +145,7 @@ class Lattice:
         table = windows[:, grid.pixrad - j, grid.pixrad - i]
         if grid.symmetric:
             table[:, 1:] += windows[:, grid.pixrad + j[1:], grid.pixrad + i[1:]]
-        pixels = table.reshape(len(table), len(grid), -1)
-        others = _operator(name, self._unknowns, _rows(self.points))
-        return np.hstack([pixels, others.astype(np.float32)])
+        return np.ascontiguousarray(table).reshape(len(table), len(grid), -1)
 
 
 def beside_map(name: Field, lens: LensSet, points: Floats) -> Floats:
@@ -165,13 +163,6 @@ def beside_map(name: Field, lens: LensSet, points: Floats) -> Floats:
 
 def _precision(lens: LensSet) -> type[np.float32] | type[np.float64]:
     return np.float32 if len(lens) >= _MANY_MODELS else np.float64
-
-
-def _operator(name: Field, unknowns: Unknowns, points: Floats) -> Floats:
-    """(components, masses other than pixels, points)."""
-    shape = (get_args(Field).index(name) + 1, len(points))
-    others = (getattr(other, name)(points) for other in unknowns.components[1:])
-    return np.dstack([np.zeros((*shape, 0)), *(o.reshape(*shape, -1) for o in others)]).mT
 
 
 def zero_contours(values: Floats) -> list[Floats]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import compress
 from typing import Self, TypeVar
 
@@ -57,12 +56,14 @@ class RepeatedFit:
 
     def __init__(self, problem: Problem, threads: int | None) -> None:
         self._problem, self._threads = problem, threads
+        self._galaxies: GalaxyPosterior | None = None
 
     def trial(self) -> Trial:
         spec = self._problem.spec
         require_memory(self._problem, self._threads, models=0)
         try:
             if spec.preset == "galaxy":
+                self._galaxies = GalaxyPosterior(spec, self._threads)
                 return Trial.of(self._galaxies.h0(spec.models))
             sampler, _ = method_of(spec.sampler).start(self._problem, self._threads, explain=False)
             h = np.concatenate([batch[:, -1].copy() for batch in sampler.batches(spec.models)])
@@ -75,17 +76,13 @@ class RepeatedFit:
         return Trial.of(H0_TIMES_HUBBLE_TIME * h, sampler.chains)
 
     def trial_without(self, rest: ResolvedSpec, threads: int | None) -> Trial:
-        """`rest` is the spec less one lens."""
+        """After `trial`. `rest` is the spec less one lens."""
         spec = self._problem.spec
         kept = [name in rest.lens_names for name in spec.lens_names]
-        if spec.preset == "galaxy":
+        if self._galaxies:
             return Trial.of(self._galaxies.h0(rest.models, kept.index(False)))
         programs = None if spec.is_posterior else list(compress(self._problem.programs, kept))
         return run_trial(Problem(rest, programs), threads)
-
-    @cached_property
-    def _galaxies(self) -> GalaxyPosterior:
-        return GalaxyPosterior(self._problem.spec, self._threads)
 
 
 def run_trial(problem: Problem, threads: int | None) -> Trial:

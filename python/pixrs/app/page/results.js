@@ -25,7 +25,7 @@ function histogram({ low, high, counts }) {
 
 function hubble({ h0, h0_is, histogram: counts }) {
   return h(
-    `section.${h0_is}`, { id: "h0" },
+    `section.${h0_is}`, { id: "hubble" },
     h("p.headline", {}, "H₀ = ", interval(h0), h("small", {}, " km/s/Mpc")),
     counts && histogram(counts),
     h("p.faint", {}, H0_IS[h0_is] ?? "The median of the models, and their 68 % interval."),
