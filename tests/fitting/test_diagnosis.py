@@ -216,3 +216,12 @@ def test_a_cluster_on_too_wide_a_map_is_offered_a_narrower_one(monkeypatch):
     (fault,) = failure(wide).diagnosis.faults
     maprad = json.loads(fault.mends[0].change.removeprefix('set "maprad": '))
     pixrs.hubble_range(spec.replace(lenses=[spec.lenses[0].replace(maprad=maprad)]))
+
+
+def test_a_cluster_s_diagnosis_fits_on_a_screen_and_has_a_mend():
+    table = DATA / "symptoms" / "cluster-no-fit-a.txt"
+    with pytest.raises(pixrs.InfeasibleError) as caught:
+        pixrs.fit(pixrs.read_table(table, z_lens=0.35, preset="calibrated"))
+    assert len(str(caught.value).splitlines()) <= 30
+    assert caught.value.diagnosis.faults[0].mends
+    assert pixrs.fit(pixrs.read_table(table, z_lens=0.35), models=20).warnings == ()

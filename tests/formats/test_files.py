@@ -135,3 +135,10 @@ def test_reading_a_lens_loads_nothing_slow():
     slow = {"astropy", "scipy", "polars", "pixrs.formats.tables", "pydantic.plugin._loader"}
     assert "pydantic" in loaded.split()
     assert slow.isdisjoint(loaded.split())
+
+
+def test_version_2_keeps_its_meaning():
+    spec = pixrs.read_spec(VERSION_1.with_name("version-2.json"))
+    assert resolve(spec) is spec
+    assert spec == pixrs.load(DATA / "ensembles" / "format-2-galaxy.npz").spec
+    assert (spec.population.scatter, spec.lenses[0].kinematics[0].km_s) == (0.16, 235.7)

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -97,3 +98,19 @@ def test_format_1_opens_whole():
     assert part.run.sampler_state
     assert not part.run.warnings
     assert_models_fit(part)
+
+
+def test_a_run_that_format_1_stopped_is_resumed_and_keeps_its_models(tmp_path):
+    part = pixrs.load(shutil.copy(FORMAT_1, tmp_path / "out.npz.partial"))
+    ensemble = pixrs.fit(part.spec, models=30, output=tmp_path / "out.npz", resume=True)
+    np.testing.assert_array_equal(ensemble.points[:2], part.points)
+    assert len(ensemble) == 30
+    assert_models_fit(ensemble)
+
+
+def test_format_2_opens_whole():
+    """The file must never be made anew."""
+    path = FORMAT_1.with_name("format-2-galaxy.npz.partial")
+    part, finished = pixrs.load(path), pixrs.load(path.with_suffix(""))
+    assert (part.spec, part.run) == (finished.spec, finished.run)
+    np.testing.assert_array_equal(part.points, finished.points)

@@ -526,3 +526,7 @@ def test_an_assumed_encoding_is_named(convert, cli, tmp_path):
     with pytest.warns(pixrs.PixrsWarning, match="Windows-1252"):
         assert pixrs.read_spec("lens.json").lenses[0].name == "Rië é"
     assert "Windows-1252" in cli("check", "lens.json")[1]
+
+
+def test_a_terminal_s_colours_are_no_part_of_a_heading(convert):
+    assert_b1115(convert(rows("image,\x1b[1;31mx\x1b[0m,y")).spec)

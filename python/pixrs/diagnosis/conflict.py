@@ -21,6 +21,7 @@ _GROUPINGS: tuple[Callable[[Constraint], Hashable | None], ...] = (
     lambda c: None if c.source is None else (c.source, c.kind, c.label),
     lambda c: None if c.kind == NON_NEGATIVE else (c.source, c.kind, c.label),
 )
+_MOST_SOURCES = 3  # that are described in full, so that the answer fits on a screen
 _DATA = {
     "images": ("the position of image", "the positions of images"),
     "order": ("the arrival order", "the arrival order"),
@@ -55,9 +56,14 @@ def find_conflict(program: LensProgram, trials: Trials) -> LensProgram:
 def describe_conflict(conflict: LensProgram) -> Iterator[str]:
     """A phrase for each kind of data of each source, for each prior, and for the map."""
     lens = conflict.unknowns.lens
-    labels = defaultdict(list)
+    labels: dict[tuple[int | None, str], list[str]] = {}
     for constraint in conflict.constraints:
-        labels[constraint.source, constraint.kind].append(constraint.label)
+        labels.setdefault((constraint.source, constraint.kind), []).append(constraint.label)
+    sources = sorted({source for source, _ in labels if source is not None})
+    if len(sources) > _MOST_SOURCES:
+        names = listing(lens.sources[source].name for source in sources)
+        yield f"the images of {len(sources)} sources, with their order and parities: {names}"
+        labels = {key: found for key, found in labels.items() if key[0] is None}
     for (source, kind), found in labels.items():
         names = listing(dict.fromkeys(filter(None, found)))
         if source is not None:

@@ -35,6 +35,7 @@ _POSSIBLE = 0.002  # the least weight, by the positions, of an order worth tryin
 _WIDER_SLOPES = (0.2, 0.5)
 _SHEARS = (0.1, 0.2, 0.3)
 _MAP_RADII = (1.25, 1.5, 2.0, 3.0)  # over the outermost image's radius
+_TIGHTEST = 1.15
 _TOLERANCES = (0.01, 0.05)  # over the images' mean radius
 _SLIPS = {"divide": 0.1, "multiply": 10.0}
 
@@ -61,6 +62,7 @@ def single_changes(conflict: LensProgram, *, absurd: bool) -> Iterator[Ladder]:
     is_cluster = len(lens.sources) > 2
     if is_cluster:
         yield _map_radii(lens)
+        yield _tighter_and_more_tolerant(lens)
     yield from (other_orders(lens, index, _POSSIBLE) for index in sources)
     if not is_cluster:
         yield _map_radii(lens)
@@ -146,6 +148,18 @@ def _tolerances(lens: ResolvedLens) -> Ladder:
         )
         for tolerance in tolerances
     ]
+
+
+def _tighter_and_more_tolerant(lens: ResolvedLens) -> Ladder:
+    """The smallest map has the finest pixels, and a tolerance forgives what is left of them."""
+    outermost = max(float(source.radii.max()) for source in lens.sources)
+    tight = _set(maprad=_rounded(outermost * _TIGHTEST, 2))
+
+    def both(loose: Change) -> Change:
+        words = f"{tight.description}, and {loose.description}"
+        return Change(words, lambda lens: loose.apply(tight.apply(lens)))
+
+    return [both(loose) for loose in _tolerances(lens)]
 
 
 def _scaled_delays(verb: str, factor: float) -> Change:

@@ -109,4 +109,6 @@ def decode(data: bytes) -> str:
         text = data.decode(errors="surrogateescape").translate(_WINDOWS)
     else:
         text = data.decode(encoding)
+    if "\x1b" in text:  # Colours, in text that was saved from a terminal.
+        text = re.sub(r"\x1b\[[\d;]{0,20}m", "", text)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
