@@ -7,8 +7,8 @@ SOURCES := pyproject.toml Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -
 
 .PHONY: run install dev test test-slow lint bench paper clean
 
-run: install  ## Fit the eleven lenses of Coles (2008)
-	$(BIN)/pixrs fit examples/eleven.json
+run: install  ## Measure H0 from the quad PG 1115+080
+	$(BIN)/pixrs fit examples/pg1115.json --models 1000
 
 install: .venv/.installed  ## Set up .venv/bin/pixrs
 

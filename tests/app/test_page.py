@@ -69,8 +69,8 @@ def test_from_a_picture_to_a_saved_file(tmp_path):
         page.fill(f"{SOURCE}-z", 0.2)
 
         # A bad entry shows at its field.
-        page.until(f"document.querySelector('{SOURCE}-z').ariaInvalid === 'true'")
-        assert "0.311" in page.text("#form p.fault")
+        page.until("document.querySelector('#form p.fault')?.textContent.includes('0.311')")
+        assert page.evaluate(f"document.querySelector('{SOURCE}-z').ariaInvalid") == "true"
         page.fill(f"{SOURCE}-z", 1.722)
         page.click("#add-delay")
         page.fill(f"{SOURCE}-delays-0-days", 9.9)

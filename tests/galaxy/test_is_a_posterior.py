@@ -52,7 +52,7 @@ def test_the_truth_s_ranks_are_uniform(count):
 
 
 def test_they_are_not_for_galaxies_of_another_prior():
-    h0, slopes, *_ = uniformity(ranks(16, mean_slope=1.7))
+    h0, slopes, *_ = uniformity(ranks(32, mean_slope=1.7))
     assert max(h0, slopes) < 0.005
 
 

@@ -177,10 +177,10 @@ impl<'a, W: Wide> Newton<'a, W> {
                 r.x.fill(zero);
                 layout.inequalities.add_to(wide, &mut r.x, &at.z);
                 layout.equalities.add_to(wide, &mut r.x, &at.y);
-                for j in 0..block.columns() {
+                for (j, &cost) in objective[..block.columns()].iter().enumerate() {
                     let pulled = r.x[j];
-                    r.x[j] += objective[j];
-                    (value, size) = (value.plus(at.x[j], objective[j]), size.max(at.x[j].abs()));
+                    r.x[j] += cost;
+                    (value, size) = (value.plus(at.x[j], cost), size.max(at.x[j].abs()));
                     if j == block.shared() {
                         (shared_pull, shared) = (shared_pull + pulled, shared + r.x[j]);
                     } else {
