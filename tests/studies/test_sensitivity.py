@@ -4,9 +4,10 @@ import numpy as np
 import pixrs
 import polars as pl
 import pytest
-from helpers.lenses import double, lens_file, quad, spec_of
+from helpers.lenses import double, example, lens_file, quad, spec_of
 from pixrs.analysis.shifts import Spread
-from pixrs.studies.repeated_fit import Trial
+from pixrs.fitting.preparing import prepare
+from pixrs.studies.repeated_fit import Trial, run_trial
 from pixrs.studies.variations import SETTINGS
 
 
@@ -51,6 +52,18 @@ def test_the_noise_is_the_scatter_between_runs():
     # The control: shuffling hides the likeness of successive models, and so understates it.
     shuffled = np.random.default_rng(0).permuted(runs, axis=1)
     assert np.mean([Trial.of(run).h0_noise for run in shuffled]) < 0.8 * scatter
+
+
+def test_a_galaxy_s_noise_includes_that_of_its_weighted_sample():
+    def baseline(seed):
+        problem = prepare(example("pg1115"), models=100_000, seed=seed)
+        return run_trial(problem, 1)
+
+    trials = [baseline(seed) for seed in range(1, 13)]
+    scatter = np.std([trial.h0 for trial in trials], ddof=1)
+    frame = pixrs.sensitivity(example("pg1115"), models=100_000, skip=SETTINGS, threads=1)
+    assert 0.5 < frame["noise"][0] / scatter < 2
+    assert trials[0].h0_noise < 0.3 * scatter  # The control: the models alone do not show it.
 
 
 def test_the_spread_leaves_out_dropped_lenses():

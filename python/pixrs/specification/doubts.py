@@ -91,6 +91,6 @@ def _tight_maps(spec: ResolvedSpec) -> Iterator[str]:
     if tight := [lens.name for lens in spec.lenses if is_tight(lens) and not spec.is_posterior]:
         yield (
             f"{listing(tight)}: the outermost image is less than a pixel from the edge of the map, "
-            'which leaves little mass outside it and pushes H0 up. Use "preset": "calibrated" '
+            'which leaves little mass outside it and pushes H0 up. Use "preset": "galaxy" '
             'with no "maprad", or raise "maprad".'
         )

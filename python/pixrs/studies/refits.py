@@ -70,14 +70,16 @@ def sensitivity(
     shared = RepeatedFit(problem, threads)
     with progress_bar("Fits", 1 + len(refits), show=progress) as advance:
         baseline = _baseline(problem, shared.trial(), threads)
+        set_up = shared.set_up_noise()
         advance(1)
         rows, trials = [], side_by_side(partial(_refit, shared), refits, problem, threads)
         for (change, _), trial in zip(refits, trials, strict=True):
             row = {"setting": change.setting, "change": change.description}
-            rows.append(row | _compared(trial, baseline))
+            rows.append(row | _compared(trial, baseline, set_up))
             advance(1)
     rows.sort(key=lambda row: -row.get("significance", -1))  # type: ignore[operator]
-    first = {"setting": BASELINE, "change": "as given", "noise": baseline.h0_noise}
+    noise = math.hypot(baseline.h0_noise or 0, set_up)
+    first = {"setting": BASELINE, "change": "as given", "noise": noise}
     return pl.DataFrame([first | _columns(baseline), *rows], schema=_SCHEMA)
 
 
@@ -127,10 +129,11 @@ def _columns(trial: Trial) -> dict[str, Any]:
     }
 
 
-def _compared(trial: Trial, baseline: Trial) -> dict[str, Any]:
+def _compared(trial: Trial, baseline: Trial, set_up: float) -> dict[str, Any]:
     if trial.h0 is None or baseline.h0 is None:
         return _columns(trial)
     shift = trial.h0 - baseline.h0
+    noise = math.hypot(trial.h0_noise or 0, baseline.h0_noise or 0, set_up, set_up)
     # The floor is the solver's tolerance, for an H0 that the data pin down exactly.
-    noise = max(math.hypot(trial.h0_noise or 0, baseline.h0_noise or 0), 1e-6 * baseline.h0)
+    noise = max(noise, 1e-6 * baseline.h0)
     return _columns(trial) | {"shift": shift, "noise": noise, "significance": abs(shift) / noise}

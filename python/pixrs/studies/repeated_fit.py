@@ -15,12 +15,14 @@ from pixrs.posterior.galaxy.sampler import GalaxyPosterior
 from pixrs.solver import UnboundedPolytope, available_memory, thread_count
 from pixrs.solver.parallel import in_threads
 from pixrs.specification import H0_TIMES_HUBBLE_TIME, ResolvedSpec
+from pixrs.specification.limits import MAX_SEED
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import InfeasibleError, NumericalError, SpecError
 
 FEWEST_MODELS = 20
 FITTED = "fitted"
 _SPARE_MEMORY = 4  # since a changed fit may need more
+_OTHER_SET_UPS = 6
 
 A = TypeVar("A")
 
@@ -74,6 +76,22 @@ class RepeatedFit:
         except NumericalError:
             return Trial("numerical failure")
         return Trial.of(H0_TIMES_HUBBLE_TIME * h, sampler.chains)
+
+    def set_up_noise(self) -> float:
+        """After `trial`: how far the seed moves the median in a way that no models average out.
+
+        Galaxies' models all come from one weighted sample of each lens.
+        """
+        if not self._galaxies:
+            return 0.0
+        spec = self._problem.spec
+        seeds = ((spec.seed - k) % (MAX_SEED + 1) for k in range(1, _OTHER_SET_UPS + 1))
+        others = in_threads(
+            lambda seed: GalaxyPosterior(ResolvedSpec.derived(spec, seed=seed), 1).median_h0,
+            list(seeds),
+            self._threads,
+        )
+        return float(np.std([self._galaxies.median_h0, *others], ddof=1))
 
     def trial_without(self, rest: ResolvedSpec, threads: int | None) -> Trial:
         """After `trial`. `rest` is the spec less one lens."""

@@ -100,6 +100,11 @@ class GalaxyPosterior:
         logs = [joint.draw(self.block, self._random(*stream, index))[0] for index in blocks]
         return ASSUMED_H0 * np.exp(np.concatenate(logs)[:models])
 
+    @property
+    def median_h0(self) -> float:
+        """That of endlessly many models."""
+        return self._joint.h0_quantiles([0.5])[0]
+
     def _random(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=stream))
 
