@@ -22,6 +22,7 @@ Field = Literal["potential", "deflection", "hessian"]
 # Many models are in single precision, which is enough for pictures and first guesses.
 _MANY_MODELS = 16
 _LARGEST_TABLE = 2**23
+_PIXELS_FOR_A_MODEL = 12  # as many rows of the matrix take as long to make as one FFT
 
 
 def field_of_view(lens: ResolvedLens) -> float:
@@ -56,8 +57,9 @@ class Lattice:
         self.center = np.array(lens.spec.map_center)
         self.step = lens.pixel_size / self._fineness
         self._reach = math.ceil(radius / self.step)
-        size = self._unknowns.masses.stop * len(self.axis) ** 2
-        self._tabulate = len(lens) >= _MANY_MODELS and size <= _LARGEST_TABLE
+        rows = self._unknowns.masses.stop
+        enough = max(_MANY_MODELS, rows / _PIXELS_FOR_A_MODEL)
+        self._tabulate = len(lens) >= enough and rows * len(self.axis) ** 2 <= _LARGEST_TABLE
         self._kernel, self._table = cache(self._make_kernel), cache(self._make_table)
         self._spectra, self._kind = cache(self._make_spectra), _precision(lens)
 

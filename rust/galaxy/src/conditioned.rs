@@ -8,6 +8,7 @@ const JITTER: f64 = 1e-14;
 /// A coefficient for each unknown, and then a constant.
 pub(crate) type Form = Vec<f64>;
 
+#[inline(always)]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums, which the compiler can keep in one vector.
     let length = a.len().min(b.len());
@@ -19,6 +20,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
+#[inline(always)]
 pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, other: &[f64]) {
     sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
 }
@@ -32,17 +34,7 @@ pub(crate) struct Conditioned {
 
 impl Conditioned {
     pub fn new(mut forms: Vec<Form>, size: usize) -> Self {
-        let mut log_volume = 0.0;
-        for k in 0..forms.len() {
-            let (form, later) = forms[k..].split_first_mut().expect("k is in range");
-            let length = (dot(&form[..size], form) + JITTER).sqrt();
-            form.iter_mut().for_each(|entry| *entry /= length);
-            log_volume += length.ln();
-            for other in later {
-                let overlap = dot(&form[..size], other);
-                add_scaled(other, -overlap, form);
-            }
-        }
+        let log_volume = pulp::Arch::new().dispatch(GramSchmidt { forms: &mut forms, size });
         Self { forms, log_volume, size }
     }
 
@@ -67,5 +59,32 @@ impl Conditioned {
 
     pub fn covariance(&self, i: usize, j: usize) -> f64 {
         f64::from(i == j) - self.forms.iter().map(|form| form[i] * form[j]).sum::<f64>()
+    }
+}
+
+/// Makes forms orthonormal, and gives the logarithm of the volume that they spanned.
+struct GramSchmidt<'a> {
+    forms: &'a mut [Form],
+    size: usize,
+}
+
+impl pulp::WithSimd for GramSchmidt<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> f64 {
+        let (Self { forms, size }, mut log_volume) = (self, 0.0);
+        for k in 0..forms.len() {
+            let (form, later) = forms[k..].split_first_mut().expect("k is in range");
+            let length = (dot(&form[..size], form) + JITTER).sqrt();
+            let inverse = length.recip();
+            form.iter_mut().for_each(|entry| *entry *= inverse);
+            log_volume += length.ln();
+            for other in later {
+                let overlap = dot(&form[..size], other);
+                add_scaled(other, -overlap, form);
+            }
+        }
+        log_volume
     }
 }

@@ -6,7 +6,7 @@
 
 use crate::conditioned::{Form, add_scaled, dot};
 use crate::ellipse::Ellipse;
-use crate::harmonics::{Fields, Harmonics, SIXTEEN_POLE, TERMS};
+use crate::harmonics::{Fields, Harmonics, SIXTEEN_POLE, TERMS, Terms};
 use crate::lens::{Lens, Pairs, Setting};
 
 /// One image at one place.
@@ -14,8 +14,7 @@ pub(crate) struct Ray {
     pub place: [f64; 2],
     /// What the potential is divided by for its source.
     pub factor: f64,
-    /// For each field, its value for each term.
-    terms: [[f64; TERMS]; 6],
+    terms: Terms,
     companions: Vec<Fields>,
 }
 
@@ -78,20 +77,18 @@ impl<'a> Equations<'a> {
         let rays = lens.images.iter().enumerate().map(|(i, image)| {
             let error = if moved { image.error } else { 0.0 };
             let place = [0, 1].map(|k| image.position[k] + error * nonlinear[2 * i + k]);
-            let terms = self.harmonics.at([place[0] - center[0], place[1] - center[1]]);
             Ray {
                 place,
                 factor: (image.source_factor - sheet) / (1.0 - sheet),
-                terms: std::array::from_fn(|field| std::array::from_fn(|k| terms[k][field])),
+                terms: self.harmonics.at([place[0] - center[0], place[1] - center[1]]),
                 companions: lens.companions.iter().map(|each| each.at(place)).collect(),
             }
         });
         rays.collect()
     }
 
-    fn galaxy_fields(&self, ray: &Ray, unknowns: &[f64]) -> Fields {
-        let coefficients = self.coefficients(unknowns);
-        ray.terms.each_ref().map(|field| dot(field, &coefficients) / ray.factor)
+    fn galaxy_fields(&self, ray: &Ray, coefficients: &[f64]) -> Fields {
+        ray.terms.each_ref().map(|field| dot(field, coefficients) / ray.factor)
     }
 
     fn companion_fields(&self, ray: &Ray, nonlinear: &[f64]) -> Fields {
@@ -104,11 +101,15 @@ impl<'a> Equations<'a> {
         1.0 / (ray.factor * (1.0 - self.setting.external_convergence))
     }
 
-    /// The fields of the whole lens for the ray's source.
-    pub fn fields(&self, ray: &Ray, unknowns: &[f64]) -> Fields {
-        let mut total = self.galaxy_fields(ray, unknowns);
-        add_scaled(&mut total, 1.0, &self.companion_fields(ray, &unknowns[self.linear()..]));
-        total
+    /// The fields of the whole lens at each ray, for its source.
+    pub fn fields(&self, rays: &[Ray], unknowns: &[f64]) -> Vec<Fields> {
+        let (coefficients, nonlinear) = (self.coefficients(unknowns), &unknowns[self.linear()..]);
+        let at = |ray| {
+            let mut total = self.galaxy_fields(ray, &coefficients);
+            add_scaled(&mut total, 1.0, &self.companion_fields(ray, nonlinear));
+            total
+        };
+        rays.iter().map(at).collect()
     }
 
     /// A weighted sum of a ray's fields: its value, and its derivatives by the linear unknowns
@@ -136,7 +137,7 @@ impl<'a> Equations<'a> {
         let (lens, linear) = (self.lens, self.linear());
         let (free, center) = (size > linear, linear + 2 * lens.images.len());
         let about = About { size, ellipse: self.ellipse(at) };
-        let fields: Vec<_> = rays.iter().map(|ray| self.fields(ray, at)).collect();
+        let fields = self.fields(rays, at);
 
         // Where each ray lands in the source's plane, and θ²/2 − ψ along it.
         let mut landings = Vec::with_capacity(rays.len());
@@ -149,7 +150,8 @@ impl<'a> Equations<'a> {
             y[size] += ray.place[1];
             time[size] += dot(&ray.place, &ray.place) / 2.0;
             if free {
-                let ([.., xx, xy, yy], own) = (fields[i], self.galaxy_fields(ray, at));
+                let [.., xx, xy, yy] = fields[i];
+                let own = self.galaxy_fields(ray, &self.coefficients(at));
                 let by_place = [[1.0 - xx, -xy], [-xy, 1.0 - yy], [0.0, 0.0]];
                 let by_center = [[own[3], own[4]], [own[4], own[5]], [own[1], own[2]]];
                 for (k, form) in [&mut x, &mut y, &mut time].into_iter().enumerate() {

@@ -47,6 +47,7 @@ pub fn modes() -> &'static [Mode] {
 
 /// ψ, its two derivatives, and its Hessian's xx, xy and yy.
 pub(crate) type Fields = [f64; 6];
+pub(crate) type Terms = [[f64; TERMS]; 6];
 
 fn part(value: Complex64, sine: bool) -> f64 {
     if sine { value.im } else { value.re }
@@ -55,43 +56,55 @@ fn part(value: Complex64, sine: bool) -> f64 {
 /// The modes at one slope.
 pub(crate) struct Harmonics {
     power: f64,
-    /// ψ of each order and frequency at r = 1.
-    potentials: [[Complex64; FREQUENCIES.len()]; ORDERS],
+    /// ψ of each order and frequency at r = 1, and its first two derivatives by r.
+    radial: [[[Complex64; 3]; FREQUENCIES.len()]; ORDERS],
 }
 
 impl Harmonics {
     pub fn new(slope: f64) -> Self {
         let power = 3.0 - slope;
-        let potential =
-            |m: usize, omega| power / (Complex64::new(power, omega).powi(2) - (m * m) as f64);
-        Self { power, potentials: std::array::from_fn(|m| FREQUENCIES.map(|w| potential(m, w))) }
+        let radial = |m: usize, omega| {
+            let q = Complex64::new(power, omega);
+            let psi = power / (q * q - (m * m) as f64);
+            [psi, q * psi, q * (q - 1.0) * psi]
+        };
+        Self { power, radial: std::array::from_fn(|m| FREQUENCIES.map(|w| radial(m, w))) }
     }
 
-    /// The fields of each term, with a coefficient of one.
-    pub fn at(&self, [x, y]: [f64; 2]) -> [Fields; TERMS] {
-        let r = x.hypot(y).max(1e-9);
-        let (unit, log) = (Complex64::new(x / r, y / r), r.ln());
-        let waves = FREQUENCIES.map(|omega| Complex64::new(self.power * log, omega * log).exp());
+    /// For each field, its value for each term with a coefficient of one.
+    pub fn at(&self, [x, y]: [f64; 2]) -> Terms {
+        let r = (x * x + y * y).sqrt().max(1e-9);
+        let (unit, log, inverse) = (Complex64::new(x / r, y / r), r.ln(), r.recip());
+        let size = (self.power * log).exp();
+        let waves = FREQUENCIES.map(|omega| Complex64::from_polar(size, omega * log));
         let turns: [_; ORDERS] = std::array::from_fn(|m| unit.powu(m as u32));
-        let (twice, inverse) = (turns[2], r.recip());
-        let mut all = [[0.0; 6]; TERMS];
-        for (fields, mode) in all.iter_mut().zip(modes()) {
-            let (m, q) =
-                (mode.order as f64, Complex64::new(self.power, FREQUENCIES[mode.frequency]));
-            let psi = self.potentials[mode.order][mode.frequency] * waves[mode.frequency];
-            // The radial factor, and its derivatives times powers of r.
-            let [f, df, ddf] =
-                [psi, q * psi, q * (q - 1.0) * psi].map(|z| part(z, mode.radial_sine));
-            let turn = turns[mode.order];
-            let [t, dt] = [turn, turn * Complex64::new(0.0, m)].map(|z| part(z, mode.angular_sine));
-            let alpha = Complex64::new(df * t, f * dt) * unit * inverse;
-            let (rr, tt, rt) = (ddf * t, (df - m * m * f) * t, (df - f) * dt);
-            let kappa = (rr + tt) / 2.0 * inverse * inverse;
-            let gamma = Complex64::new((rr - tt) / 2.0, rt) * twice * (inverse * inverse);
-            *fields = [f * t, alpha.re, alpha.im, kappa + gamma.re, gamma.im, kappa - gamma.re];
+
+        // Each mode's order, its radial factor and two derivatives times powers of r, and its
+        // angular factor with its derivative. The sums below can then be done on vectors.
+        let [mut order, mut f, mut df, mut ddf, mut t, mut dt] = [[0.0; TERMS]; 6];
+        for (k, mode) in modes().iter().enumerate() {
+            let (wave, turn) = (waves[mode.frequency], turns[mode.order]);
+            let [own, first, second] = self.radial[mode.order][mode.frequency];
+            let radial = |factor: Complex64| part(factor * wave, mode.radial_sine);
+            (order[k], f[k], df[k], ddf[k]) =
+                (mode.order as f64, radial(own), radial(first), radial(second));
+            t[k] = part(turn, mode.angular_sine);
+            dt[k] = order[k] * part(Complex64::new(-turn.im, turn.re), mode.angular_sine);
         }
-        all[MODES] = [(x * x - y * y) / 2.0, x, -y, 1.0, 0.0, -1.0];
-        all[MODES + 1] = [x * y, y, x, 0.0, 1.0, 0.0];
+        let (once, twice) = (unit * inverse, turns[2] * (inverse * inverse));
+        let mut all = [[0.0; TERMS]; 6];
+        for k in 0..MODES {
+            let alpha = Complex64::new(df[k] * t[k], f[k] * dt[k]) * once;
+            let (rr, tt) = (ddf[k] * t[k], (df[k] - order[k] * order[k] * f[k]) * t[k]);
+            let kappa = (rr + tt) / 2.0 * inverse * inverse;
+            let gamma = Complex64::new((rr - tt) / 2.0, (df[k] - f[k]) * dt[k]) * twice;
+            (all[0][k], all[1][k], all[2][k]) = (f[k] * t[k], alpha.re, alpha.im);
+            (all[3][k], all[4][k], all[5][k]) = (kappa + gamma.re, gamma.im, kappa - gamma.re);
+        }
+        let shear = [[(x * x - y * y) / 2.0, x, -y, 1.0, 0.0, -1.0], [x * y, y, x, 0.0, 1.0, 0.0]];
+        for (field, terms) in all.iter_mut().enumerate() {
+            terms[MODES..].copy_from_slice(&[shear[0][field], shear[1][field]]);
+        }
         all
     }
 
@@ -139,7 +152,10 @@ mod tests {
     fn each_mode_has_its_density_and_the_derivatives_of_its_potential() {
         let (slope, [x, y], step) = (2.2, [0.4, -0.9], 1e-5);
         let harmonics = Harmonics::new(slope);
-        let at = |dx: f64, dy: f64| harmonics.at([x + dx * step, y + dy * step]);
+        let at = |dx: f64, dy: f64| -> [Fields; TERMS] {
+            let terms = harmonics.at([x + dx * step, y + dy * step]);
+            std::array::from_fn(|k| terms.map(|field| field[k]))
+        };
         let (here, east, west, north, south) =
             (at(0.0, 0.0), at(1.0, 0.0), at(-1.0, 0.0), at(0.0, 1.0), at(0.0, -1.0));
         assert_eq!(modes().len(), MODES);

@@ -2,7 +2,7 @@
 
 use crate::conditioned::{Conditioned, dot};
 use crate::equations::{Equations, Ray, Use, determinant};
-use crate::harmonics::{TERMS, is_positive};
+use crate::harmonics::{Fields, TERMS, is_positive};
 use crate::lens::{Lens, Setting};
 use ndarray::Array2;
 use rand_chacha::ChaCha8Rng;
@@ -106,7 +106,8 @@ impl Lens {
         let noise = &unknowns[TERMS..size];
         let mut log_weight = found.log_evidence() + straightened + dot(noise, noise) / 2.0;
         let first_source = self.images.iter().filter(|image| image.first == 0).count() as f64;
-        for (i, ray) in rays.iter().enumerate() {
+        let fields = equations.fields(&rays, &unknowns);
+        for (i, &own) in fields.iter().enumerate() {
             // The first source is uniform in its plane, and was found by its geometric mean
             // magnification. Any other is uniform in its first image's place, so that its being
             // there at all says nothing of the lens.
@@ -114,33 +115,34 @@ impl Lens {
                 0 => 1.0 - MAGNIFICATION_BIAS / first_source,
                 first => f64::from(first != i),
             };
-            log_weight += power * determinant(equations.fields(ray, &unknowns)).abs().ln();
+            log_weight += power * determinant(own).abs().ln();
         }
         if !is_positive(&coefficients) || log_weight.is_nan() {
             log_weight = f64::NEG_INFINITY;
         }
-        let surface = |at: &[Ray]| arrival_surface(&equations, &rays, at, &unknowns);
-        let listed = if listed { surface(&equations.rays(nonlinear, false)) } else { vec![] };
-        Model { log_weight, coefficients, images: surface(&rays), listed }
+        let solved = (&rays[..], &fields[..]);
+        let listed = listed.then(|| {
+            let rays = equations.rays(nonlinear, false);
+            arrival_surface(self, solved, (&rays, &equations.fields(&rays, &unknowns)))
+        });
+        let images = arrival_surface(self, solved, solved);
+        Model { log_weight, coefficients, images, listed: listed.unwrap_or_default() }
     }
 }
 
+/// Rays, and the lens's fields at them.
+type Bent<'a> = (&'a [Ray], &'a [Fields]);
+
 /// The Fermat potential and its derivatives at some rays, for the sources where `solved` land.
-fn arrival_surface(
-    equations: &Equations,
-    solved: &[Ray],
-    rays: &[Ray],
-    unknowns: &[f64],
-) -> Vec<[f64; 6]> {
+fn arrival_surface(lens: &Lens, solved: Bent, (rays, fields): Bent) -> Vec<[f64; 6]> {
     let mut surface: Vec<[f64; 6]> = Vec::with_capacity(rays.len());
     let (mut source, mut zero) = ([0.0; 2], 0.0);
     for (i, ray) in rays.iter().enumerate() {
-        let is_first = equations.lens.images[i].first == i;
+        let is_first = lens.images[i].first == i;
         if is_first {
-            let fields = equations.fields(&solved[i], unknowns);
-            source = [0, 1].map(|k| solved[i].place[k] - fields[1 + k]);
+            source = [0, 1].map(|k| solved.0[i].place[k] - solved.1[i][1 + k]);
         }
-        let [psi, ax, ay, xx, xy, yy] = equations.fields(ray, unknowns);
+        let [psi, ax, ay, xx, xy, yy] = fields[i];
         let [x, y] = [0, 1].map(|k| ray.place[k] - source[k]);
         let time = (x * x + y * y) / 2.0 - psi;
         zero = if is_first { time } else { zero };
