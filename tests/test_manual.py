@@ -32,7 +32,8 @@ def test_the_tutorial_goes_from_its_table_to_its_figure(tmp_path):
     assert 0 < np.percentile(lens.delay("A1", "A2"), 84) < 1
     assert np.median(names["near_70"].einstein_mass) > np.median(lens.einstein_mass)
     assert (tmp_path / "pg1115.pdf").read_bytes().startswith(b"%PDF")
-    assert (tmp_path / "pg1115.html").read_text(encoding="utf-8").count("<img ") == 11
+    page = (tmp_path / "pg1115.html").read_text(encoding="utf-8")
+    assert (page.count("<img "), page.count('role="img"')) == (8, 4)
 
 
 def test_the_cluster_tutorial_goes_from_a_catalogue_to_a_magnification_map():

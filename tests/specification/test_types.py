@@ -133,7 +133,7 @@ def test_contradictions_are_refused_by_name(lens, keys, message):
 @pytest.mark.parametrize(
     ("lens", "keys", "warning"),
     [
-        (quad(maprad=1.4), {}, 'less than a pixel .*"preset": "calibrated"'),
+        (quad(maprad=1.4), {}, 'less than a pixel .*"preset": "galaxy"'),
         (quad(maprad=1.2), {}, "image C lies past the edge"),
         (double(maprad=4), {}, "image B lies in the central pixel"),
         (quad(center={"x": 3, "y": 0}, maprad=9), {}, "to one side of the centre"),

@@ -38,10 +38,12 @@ pub(crate) enum Objectives {
 /// Whether this method is likely to be the faster on these blocks.
 pub(crate) fn is_faster(blocks: &[Arc<Block>], objectives: Objectives) -> bool {
     // A `small` tableau gives exact vertices about as fast. The `cost` of a multiplication in the
-    // factor is measured, in units of a tableau's time per cubed unknown.
+    // factor is measured, in units of a tableau's time per cubed unknown. Blocks must all
+    // take the same length of step, so the more there are, the more steps an objective needs.
+    let joint = (blocks.len() as f64).sqrt();
     let (small, cost): (fn(&Arc<Block>) -> bool, _) = match objectives {
         Objectives::Few => (|block| block.columns() <= 256, 8.0),
-        Objectives::Many => (|block| block.columns() <= 60 + block.equalities.len(), 1.5),
+        Objectives::Many => (|block| block.columns() <= 60 + block.equalities.len(), 1.5 * joint),
     };
     if blocks.iter().all(small) {
         return false;

@@ -49,3 +49,12 @@ fn large_sparse_blocks_get_the_interior_point_method() {
     assert_eq!(chosen(6).unwrap().method(), Method::Tableau);
     assert_eq!(chosen(12).unwrap().method(), Method::Interior);
 }
+
+#[test]
+fn very_many_blocks_get_tableaux() {
+    let chosen = |count| {
+        let polytope = Polytope::new(&vec![hillside(8, 0); count]).unwrap();
+        VertexFinder::new(&polytope, None, &Stop::default()).unwrap().method()
+    };
+    assert_eq!([chosen(2), chosen(300)], [Method::Interior, Method::Tableau]);
+}
