@@ -84,6 +84,19 @@ def test_a_lens_that_pulls_a_believable_result_out_of_the_others_is_named(ensemb
     assert said(Interval(84, 76, 92)) == ""
 
 
+def test_the_uniform_samplers_narrow_intervals_are_not_taken_for_a_disagreement(ensemble):
+    def said(sampler, own):
+        alone = LensAlone("quad", Interval(own, own * 0.93, own * 1.07), Interval(52, 50, 54))
+        points = ensemble.points.copy()
+        points[:, -1] = np.random.default_rng(0).normal(54, 2, len(points)) / 977.79
+        spec = ensemble.spec.derived(ensemble.spec, sampler=sampler)
+        return " ".join(disagreements(ModelSet(spec, points, Run(alone=(alone,)))))
+
+    assert "quad disagrees" in said("S", 72)
+    assert said("uniform", 72) == ""
+    assert "quad disagrees" in said("uniform", 150)
+
+
 def false_alarms(folder, lenses, together, **settings):
     """The share of sound mock fits that draw each kind of warning, and that draw any."""
     truth = pixrs.mock(folder / "m.json", lenses=lenses, delay_error=1, position_error=0.003)

@@ -9,6 +9,7 @@ from pixrs.analysis.statistics import interval_of, is_constant
 from pixrs.model.galaxy_findings import Interval
 from pixrs.model.lens_alone import LensAlone
 from pixrs.model.model_set import ModelSet
+from pixrs.specification.samplers import SAMPLERS
 from pixrs.support.text import printable
 from pixrs.support.wording import figure
 
@@ -45,18 +46,24 @@ def odd_one_out(own: Sequence[Interval]) -> int | None:
 
 def disagreements(ensemble: ModelSet) -> Iterator[str]:
     """Warnings for a polytope's lenses. The posterior sampler gives its own."""
-    joint = interval_of(ensemble.h0)
+    joint, count = interval_of(ensemble.h0), len(ensemble.run.alone)
+    excess = SAMPLERS[ensemble.spec.sampler].excess_scatter
+
+    def widened(h0: Interval, lenses: int) -> Interval:
+        return _about(math.log(h0.median), math.hypot(_width(h0), excess / max(lenses, 1) ** 0.5))
+
     for lens in () if ensemble.run.selected else ensemble.run.alone:
         if (others := lens.h0_without) is None:
             continue
-        if _sway(joint, others) > 1:
+        rest = widened(others, count - 1)
+        if _sway(widened(joint, count), rest) > 1:
             way = "down" if joint.median < others.median else "up"
             yield (
                 f"{printable(lens.name)} sets the joint result: it pulls H0 {way} to "
                 f"{figure(joint.median)} from {_words(others)}, which is what the others give. "
                 + _advice(lens)
             )
-        elif _tension(lens.h0, others) > 1:
+        elif _tension(widened(lens.h0, 1), rest) > 1:
             yield (
                 f"{printable(lens.name)} disagrees with the other lenses, which give H0 = "
                 f"{_words(others)}. {_advice(lens)}"
@@ -75,8 +82,11 @@ def _words(h0: Interval) -> str:
 
 
 def _combined(weighted_logs: float, weight: float) -> Interval:
-    middle, sigma = weighted_logs / weight, weight**-0.5
-    return Interval(*(math.exp(middle + step) for step in (0, -sigma, sigma)))
+    return _about(weighted_logs / weight, weight**-0.5)
+
+
+def _about(log: float, sigma: float) -> Interval:
+    return Interval(*(math.exp(log + step) for step in (0, -sigma, sigma)))
 
 
 def _width(h0: Interval) -> float:
