@@ -1,6 +1,6 @@
 """What saving costs, and how a fit scales over Dask workers.
 
-    python benches/cluster.py [LENS_FILE] [--seconds 60] [--workers 2] [--sampler S]
+    python benches/dask_workers.py [LENS_FILE] [--seconds 60] [--workers 2] [--sampler S]
 
 Fits a lens file on one local thread, and then on a cluster of one-thread workers on this machine.
 Both runs save as they go, and must write the same file. It needs a quiet core for each worker.
