@@ -22,6 +22,14 @@ def with_sources(spec, sources, **keys):
     return spec.replace(lenses=[spec.lenses[0].replace(sources=sources)], **keys)
 
 
+def counted_within_critical_curves(lens, step=0.37):
+    axis = np.arange(-lens.spec.maprad, lens.spec.maprad, step)
+    xx, xy, _, yy = lens.hessian(*np.meshgrid(*(axis + at for at in lens.spec.map_center)))
+    kappa = (xx + yy) / 2
+    inside = kappa + np.hypot((xx - yy) / 2, xy) > 1
+    return [(inside * each).sum(axis=(1, 2)) * step**2 for each in (1, kappa)]
+
+
 def test_it_finds_the_parities_magnifications_redshifts_and_h0(mocked, fitted):
     truth, (lens,) = mocked[1].filter(pl.col("source") != "2"), fitted.lenses
     numbers = range(len(lens.spec.sources))
@@ -110,6 +118,11 @@ def test_smacs_0723_has_its_published_mass(cli, tmp_path):
     (lens,) = pixrs.load(tmp_path / "s.npz").lenses
     mass = lens.enclosed_mass([128 / lens.kpc_per_arcsec[0]])
     assert np.median(mass) == pytest.approx(8.5e13, rel=0.05)
+
+    few, (area, kappa_sum) = lens[:4], counted_within_critical_curves(lens[:4])
+    assert few.theta_E == pytest.approx(np.sqrt(area / np.pi), rel=0.03)
+    assert few.einstein_mass == pytest.approx(kappa_sum * few.sigma_crit_angle, rel=0.05)
+    assert (kappa_sum < 0.93 * area).all()  # So a circle of critical density would not do.
 
 
 def test_too_much_for_the_memory_is_refused_at_once(mocked, monkeypatch):

@@ -11,16 +11,18 @@ from pixrs.support.errors import SpecError
 _ACROSS, _ACROSS_FOR_AREA = 200, 60
 
 
-def critical_area(lens: LensSet, source: int) -> Floats:
-    """(models,): the square arcseconds within the tangential critical curves."""
-    lattice, areas = Lattice(lens, _ACROSS_FOR_AREA), []
+def within_critical_curves(lens: LensSet, source: int) -> Floats:
+    """(models, 2): the square arcseconds within the tangential critical curves, and their ∫κ."""
+    lattice, sums = Lattice(lens, _ACROSS_FOR_AREA), []
     for rows in batches(len(lens), len(lattice.axis) ** 2):
         xx, xy, yy = lattice.field("hessian", lens[rows], source)
-        excess = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy) - 1
+        kappa = (xx + yy) / 2
+        excess = kappa + np.hypot((xx - yy) / 2, xy) - 1
         # The share of each cell that is inside, if the eigenvalue is linear across it.
         slope = np.hypot(*np.gradient(excess, axis=(1, 2))) + 1e-12
-        areas.append((0.5 + excess / slope).clip(0, 1).sum(axis=(1, 2)))
-    total: Floats = np.concatenate(areas) * lattice.step**2
+        inside = (0.5 + excess / slope).clip(0, 1)
+        sums.append(np.stack([inside, inside * kappa], axis=1).sum(axis=(2, 3)))
+    total: Floats = np.concatenate(sums) * lattice.step**2
     return total
 
 

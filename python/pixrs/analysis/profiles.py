@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pixrs.analysis.critical import within_critical_curves
 from pixrs.model.lens_set import LensSet, remembered
 from pixrs.model.unknowns import annulus_weights
 from pixrs.support.arrays import Floats
@@ -39,8 +40,15 @@ def theta_e(lens: LensSet) -> Floats:
     return einstein_radius(lens)
 
 
+@remembered
+def _within_curves(lens: LensSet) -> Floats:
+    return within_critical_curves(lens, 0)
+
+
 def einstein_mass(lens: LensSet) -> Floats:
-    """Solar masses within the Einstein radius."""
+    """Solar masses within the Einstein radius; for a cluster, within its critical curves."""
+    if lens.unknowns.spec.preset == "cluster":
+        return _within_curves(lens)[:, 1] * lens.sigma_crit_angle
     return np.pi * theta_e(lens) ** 2 * lens.sigma_crit_angle
 
 
@@ -50,9 +58,8 @@ def einstein_radius(lens: LensSet, source: int = 0) -> Floats:
     A cluster has no one centre, so its radius is that of the area within its critical curves.
     """
     if lens.unknowns.spec.preset == "cluster":
-        from pixrs.analysis.critical import critical_area
-
-        return np.sqrt(critical_area(lens, source) / np.pi)
+        within = within_critical_curves(lens, source) if source else _within_curves(lens)
+        return np.sqrt(within[:, 0] / np.pi)
     edge = lens.spec.pixrad + 1
     pixels = np.concatenate([np.arange(0.5, edge, 1 / 8), np.geomspace(edge, 20 * edge, 40)])
     radii = pixels * lens.pixel_size

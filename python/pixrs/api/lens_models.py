@@ -100,7 +100,7 @@ class LensModels(LensSet):
 
     @property
     def einstein_mass(self) -> Floats:
-        """Solar masses within `theta_E`."""
+        """Solar masses within `theta_E`; for a cluster, within its critical curves."""
         return profiles.einstein_mass(self)
 
     @property
