@@ -149,19 +149,20 @@ def of_sources(
     for kind, word in ((Role.Z_PHOT, "an uncertain"), (Role.Z_MODEL, "only a modelled")):
         if named[kind]:
             use = "is fitted about that value" if may_vary else "was taken to be exact"
-            say(
-                f"The source {listing(named[kind])} has {word} redshift, which {use}.",
-                sure=may_vary,
-            )
+            say(f"{_each_of(named[kind])} has {word} redshift, which {use}.", sure=may_vary)
     if named[None] and given and not alone:
-        say(f"The source {listing(named[None])} was put at the z given, {given:g}.", sure=False)
+        say(f"{_each_of(named[None])} was put at the z given, {given:g}.", sure=False)
     elif named[None] and may_vary and not given:
         span = f"{wide[0]:g} and {wide[1]:g}"
-        say(f"The source {listing(named[None])} has no redshift, so it is fitted between {span}.")
+        say(f"{_each_of(named[None])} has no redshift, so it is fitted between {span}.")
         if len(named[None]) == len(sources):
             advice = "Give one in the table, or --z-source."
             say(f"No source has a redshift, so the mass has no sure scale. {advice}", sure=False)
     return found
+
+
+def _each_of(labels: list[str]) -> str:
+    return f"{'Each of the sources' if labels[1:] else 'The source'} {listing(labels)}"
 
 
 def _estimate(values: list[Measure], kind: Role) -> dict[str, Any]:
