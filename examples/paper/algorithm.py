@@ -9,6 +9,7 @@ from pixrs.fitting.samplers import start_sampler
 from pixrs.presentation.plots import style
 from pixrs.solver import maximize
 from pixrs.solver.polytope import Polytope
+from pixrs.specification.cosmology import H0_TIMES_HUBBLE_TIME
 from scipy import linalg, sparse, stats
 from study import as_published, draw_intervals, example, quantiles_of, with_lenses
 
@@ -45,7 +46,7 @@ def units(study):
         "κ in per cent": (unknowns.kappa, 100),
         "shear in per cent": (unknowns.shear, 100),
         "source in mas": (unknowns.sources[0], 1000),
-        "H0 in km/s/Mpc": (unknowns.h, pixrs.spec.H0_TIMES_HUBBLE_TIME * unknowns.time_scale),
+        "H0 in km/s/Mpc": (unknowns.h, H0_TIMES_HUBBLE_TIME * unknowns.time_scale),
     }
     samples = []
     for name, (columns, factor) in rescalings.items():
