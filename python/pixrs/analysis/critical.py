@@ -3,7 +3,7 @@
 import numpy as np
 
 from pixrs.analysis.lattice import Lattice, field_of_view, zero_contours
-from pixrs.model.lens_set import LensSet
+from pixrs.model.lens_set import LensSet, remembered
 from pixrs.model.selection import batches
 from pixrs.support.arrays import Floats
 from pixrs.support.errors import SpecError
@@ -11,6 +11,7 @@ from pixrs.support.errors import SpecError
 _ACROSS, _ACROSS_FOR_AREA = 200, 60
 
 
+@remembered
 def within_critical_curves(lens: LensSet, source: int) -> Floats:
     """(models, 2): the square arcseconds within the tangential critical curves, and their ∫κ."""
     lattice, sums = Lattice(lens, _ACROSS_FOR_AREA), []

@@ -40,15 +40,10 @@ def theta_e(lens: LensSet) -> Floats:
     return einstein_radius(lens)
 
 
-@remembered
-def _within_curves(lens: LensSet) -> Floats:
-    return within_critical_curves(lens, 0)
-
-
 def einstein_mass(lens: LensSet) -> Floats:
     """Solar masses within the Einstein radius; for a cluster, within its critical curves."""
     if lens.unknowns.spec.preset == "cluster":
-        return _within_curves(lens)[:, 1] * lens.sigma_crit_angle
+        return within_critical_curves(lens, 0)[:, 1] * lens.sigma_crit_angle
     return np.pi * theta_e(lens) ** 2 * lens.sigma_crit_angle
 
 
@@ -58,8 +53,7 @@ def einstein_radius(lens: LensSet, source: int = 0) -> Floats:
     A cluster has no one centre, so its radius is that of the area within its critical curves.
     """
     if lens.unknowns.spec.preset == "cluster":
-        within = within_critical_curves(lens, source) if source else _within_curves(lens)
-        return np.sqrt(within[:, 0] / np.pi)
+        return np.sqrt(within_critical_curves(lens, source)[:, 0] / np.pi)
     edge = lens.spec.pixrad + 1
     pixels = np.concatenate([np.arange(0.5, edge, 1 / 8), np.geomspace(edge, 20 * edge, 40)])
     radii = pixels * lens.pixel_size

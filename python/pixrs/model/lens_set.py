@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, wraps
-from typing import Self
+from typing import Self, TypeVarTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,6 +15,8 @@ from pixrs.specification.cosmology import DELAY_SCALE, SPEED_OF_LIGHT
 from pixrs.specification.values import PARITIES, Parity
 from pixrs.support.arrays import Floats, Ints
 from pixrs.support.errors import SpecError
+
+_Keys = TypeVarTuple("_Keys")
 
 
 class LensSet(LensFields):
@@ -179,14 +181,17 @@ def parity_index(jacobians: Floats) -> Ints:
     return np.where(xx * yy < xy**2, 1, np.where(xx + yy > 0, 0, 2))
 
 
-def remembered(function: Callable[[LensSet], Floats]) -> Callable[[LensSet], Floats]:
-    """Work out a costly quantity once for each set of models."""
-    known: WeakKeyDictionary[LensSet, Floats] = WeakKeyDictionary()
+def remembered(
+    function: Callable[[LensSet, *_Keys], Floats],
+) -> Callable[[LensSet, *_Keys], Floats]:
+    """Work out a costly quantity once for each set of models and its other arguments."""
+    known: WeakKeyDictionary[LensSet, dict[tuple[*_Keys], Floats]] = WeakKeyDictionary()
 
     @wraps(function)
-    def recall(lens: LensSet) -> Floats:
-        if lens not in known:
-            known[lens] = read_only(function(lens))
-        return known[lens]
+    def recall(lens: LensSet, *keys: *_Keys) -> Floats:
+        results = known.setdefault(lens, {})
+        if keys not in results:
+            results[keys] = read_only(function(lens, *keys))
+        return results[keys]
 
     return recall
